@@ -1,0 +1,1 @@
+"""Bytes by address: files, archives and HTTP, and who may read what."""
