@@ -1,0 +1,70 @@
+"""Array types, and operations on ragged arrays: one flat array cut into groups by offsets."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Floats32 = NDArray[np.float32]
+Ints = NDArray[np.integer[Any]]
+Bools = NDArray[np.bool_]
+Pixels = NDArray[np.uint8]
+
+
+def offsets_from_counts(counts: Ints) -> Ints:
+    """The (n + 1,) boundaries of n groups."""
+    offsets = np.zeros(len(counts) + 1, np.int64)
+    np.cumsum(counts, out=offsets[1:])
+    return offsets
+
+
+def group_of_each(counts: Ints) -> Ints:
+    """For every item, the index of its group."""
+    return np.repeat(np.arange(len(counts)), counts)
+
+
+def ranges(starts: Ints, counts: Ints) -> Ints:
+    """The concatenation of `arange(start, start + count)` for every pair."""
+    offsets = offsets_from_counts(counts)
+    return np.arange(offsets[-1]) + np.repeat(starts - offsets[:-1], counts)
+
+
+def place_in_group(counts: Ints) -> Ints:
+    """For every item, how many of its group come before it."""
+    return ranges(np.zeros(len(counts), np.int64), counts)
+
+
+def is_last_of_group(offsets: Ints) -> Bools:
+    """For every item, whether it ends its group. No group may be empty."""
+    last = np.zeros(int(offsets[-1]), bool)
+    last[offsets[1:] - 1] = True
+    return last
+
+
+def dot(a: Floats, b: Floats) -> Floats:
+    """Dot products along the last axis."""
+    products: Floats = np.einsum("...i,...i->...", a, b)
+    return products
+
+
+def length(vectors: Floats) -> Floats:
+    return np.sqrt(dot(vectors, vectors))
+
+
+def unit(vectors: Floats) -> Floats:
+    """Unit vectors along the last axis; a zero vector stays zero."""
+    return vectors / np.maximum(length(vectors), 1e-150)[..., None]
+
+
+def sample_bilinear(grid: NDArray[Any], columns: Floats, rows: Floats) -> Floats:
+    """Interpolates a grid of nodes at fractional positions that lie within it."""
+    column = np.minimum(columns.astype(np.intp), grid.shape[1] - 2)
+    row = np.minimum(rows.astype(np.intp), grid.shape[0] - 2)
+    across, down = columns - column, rows - row
+    nodes, first = grid.reshape(-1), row * grid.shape[1] + column
+    second = first + grid.shape[1]
+    upper = nodes[first] * (1 - across) + nodes[first + 1] * across
+    lower = nodes[second] * (1 - across) + nodes[second + 1] * across
+    values: Floats = upper + (lower - upper) * down
+    return values

@@ -1,0 +1,127 @@
+"""Names and simple values of KML elements."""
+
+import math
+import re
+from collections.abc import Iterator
+
+from lxml import etree
+from PIL import ImageColor
+
+from globe.formats.xml_reading import Element
+from globe.geo.views import ALTITUDE_MODES, AltitudeMode
+from globe.model.problems import Problems
+from globe.model.style import Colour
+
+_BOOLEANS = {"1": True, "true": True, "yes": True, "0": False, "false": False, "no": False}
+_ALTITUDE_MODES = {name.lower(): mode for name, mode in ALTITUDE_MODES.items()} | {
+    "clampedtoground": AltitudeMode.CLAMP_TO_GROUND,
+    "relative": AltitudeMode.RELATIVE_TO_GROUND,
+}
+_KML_NAMESPACE = re.compile("kml|earth.google", re.IGNORECASE)
+_HEX = re.compile(r"(#|0x)?([0-9a-f]{1,8})", re.IGNORECASE)
+
+
+class Names(dict[object, str]):
+    """From a tag to its local name in lower case, or to "" if it belongs to another vocabulary.
+
+    Every namespace that looks like KML's counts, `gx` included, because KML 2.3 moved those elements to the main one.
+    """
+
+    root_namespace = ""
+
+    def __missing__(self, tag: object) -> str:
+        namespace, _, local = tag.lstrip("{").rpartition("}") if isinstance(tag, str) else ("", "", "")
+        is_kml = namespace in ("", self.root_namespace) or _KML_NAMESPACE.search(namespace)
+        self[tag] = local.lower() if is_kml else ""
+        return self[tag]
+
+
+def local_name(element: Element) -> str:
+    return str(element.tag).rpartition("}")[2]
+
+
+def text_of(element: Element) -> str:
+    """The content, with any well-formed but unescaped HTML kept as markup."""
+    text = element.text or ""
+    if len(element):
+        markup = "".join(etree.tostring(child, encoding="unicode") for child in element)
+        text += re.sub(r' xmlns(:\w+)?="[^"]*"', "", markup)
+    return text.strip()
+
+
+def xml_of(element: Element) -> bytes:
+    return etree.tostring(element, encoding="utf-8", with_tail=False)
+
+
+class Values:
+    """Reads simple values. One that is empty or makes no sense is None, so that its default applies."""
+
+    def __init__(self, problems: Problems) -> None:
+        self.problems = problems
+        self.names = Names()
+
+    def children(self, element: Element) -> Iterator[tuple[str, Element]]:
+        return ((self.names[child.tag], child) for child in element)
+
+    def _refuse(self, element: Element, text: str, expected: str) -> None:
+        if text:
+            template = f'<{{}}> should be {expected}, but is "{{}}"; ignored'
+            self.problems.add(element.sourceline, template, local_name(element), text)
+
+    def number(self, element: Element, attribute: str | None = None) -> float | None:
+        text = (element.get(attribute, "") if attribute else element.text or "").strip()
+        try:
+            value = float(text.replace(",", ".").replace("\u2212", "-"))
+        except ValueError:
+            value = math.nan
+        if not math.isfinite(value):
+            self._refuse(element, text, "a number")
+            return None
+        if "," in text:
+            self.problems.add(element.sourceline, 'read the comma in "{}" as a decimal point', text)
+        return value
+
+    def boolean(self, element: Element) -> bool | None:
+        text = (element.text or "").strip()
+        value = _BOOLEANS.get(text.lower())
+        if value is None and re.fullmatch(r"-?\d+(\.\d*)?", text):
+            return float(text) != 0
+        if value is None:
+            self._refuse(element, text, "0 or 1")
+        return value
+
+    def altitude_mode(self, element: Element) -> AltitudeMode | None:
+        text = (element.text or "").strip()
+        mode = _ALTITUDE_MODES.get(text.lower())
+        if mode is None:
+            self._refuse(element, text, "an altitude mode such as clampToGround, relativeToGround or absolute")
+        return mode
+
+    def colour(self, element: Element) -> Colour | None:
+        text = (element.text or "").strip()
+        match = _HEX.fullmatch(text)
+        prefix, digits = match.groups() if match else (None, "")
+        if len(digits) == 6 and not prefix:
+            self.problems.add(element.sourceline, 'the colour "{}" has no alpha; read as opaque bbggrr', text)
+            digits = f"ff{digits}"
+        elif not match or (prefix == "#" and len(digits) in (3, 6)):
+            return self._web_colour(element, text)
+        elif prefix or len(digits) < 8:
+            self.problems.add(element.sourceline, 'read the colour "{}" as {}', text, digits.zfill(8).lower())
+        alpha, blue, green, red = bytes.fromhex(digits.zfill(8))
+        return red, green, blue, alpha
+
+    def _web_colour(self, element: Element, text: str) -> Colour | None:
+        try:
+            red, green, blue = ImageColor.getrgb(text)[:3]
+        except ValueError:
+            self._refuse(element, text, "eight hexadecimal digits, aabbggrr")
+            return None
+        self.problems.add(element.sourceline, 'read "{}" as a web colour; KML writes aabbggrr', text)
+        return min(red, 255), min(green, 255), min(blue, 255), 255
+
+
+def stronger_mode(first: AltitudeMode | None, second: AltitudeMode | None) -> AltitudeMode | None:
+    """Google Earth saves a sea-floor mode beside a plain one for older programs, and means the former."""
+    on_sea_floor = first in (AltitudeMode.CLAMP_TO_SEA_FLOOR, AltitudeMode.RELATIVE_TO_SEA_FLOOR)
+    return first if on_sea_floor or second is None else second

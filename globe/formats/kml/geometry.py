@@ -1,0 +1,154 @@
+"""KML geometry elements."""
+
+import numpy as np
+
+from globe.formats.kml import coordinates
+from globe.formats.kml.elements import Values, local_name, stronger_mode, xml_of
+from globe.formats.xml_reading import Element
+from globe.geo.views import AltitudeMode
+from globe.model.geometry import PartKind, assemble
+from globe.model.table import FeatureTable
+
+_SIMPLE_KINDS = {"point": int(PartKind.POINT), "linestring": int(PartKind.LINE), "linearring": int(PartKind.RING)}
+_COLLECTIONS = {"multigeometry", "geometrycollection", "multipoint", "multilinestring", "multipolygon"}
+GEOMETRY_NAMES = frozenset({*_SIMPLE_KINDS, *_COLLECTIONS, "polygon", "track", "multitrack", "model"})
+
+_CHUNK_PARTS = 16_384
+_CHUNK_CHARACTERS = 2**22
+
+# Altitude mode, extrude, tessellate and draw order.
+_Options = tuple[AltitudeMode | None, bool, bool, int]
+_DEFAULT_OPTIONS: _Options = (None, False, False, 0)
+
+
+class GeometryReader:
+    """Gathers coordinate texts, and parses a whole chunk of them at a time."""
+
+    def __init__(self, table: FeatureTable, values: Values) -> None:
+        self._table, self._values, self._names = table, values, values.names
+        self._records: list[tuple[int, ...]] = []
+        self._texts: list[str] = []
+        self._lines: list[int] = []
+        self._characters = 0
+
+    def read(self, name: str, element: Element, row: int, options: _Options = _DEFAULT_OPTIONS) -> None:
+        if name in _SIMPLE_KINDS:
+            self._add_part(_SIMPLE_KINDS[name], row, 1, self._read_ring(element, row, options))
+        elif name == "polygon":
+            self._read_polygon(element, row, options)
+        elif name == "track":
+            self._read_track(element, row, options)
+        elif name == "model":
+            self._values.problems.add_once(element.sourceline, "<Model> is not supported; models are not drawn")
+            self._keep(element, row)
+        else:
+            self._read_collection(element, row, options)
+
+    def end_feature(self) -> None:
+        if len(self._records) >= _CHUNK_PARTS or self._characters >= _CHUNK_CHARACTERS:
+            self.flush()
+
+    def flush(self) -> None:
+        if not self._records:
+            return
+        problems = self._values.problems
+        counts, positions = coordinates.parse(self._texts, self._lines, problems)
+        assembly = assemble(np.array(self._records, np.int64), counts, positions)
+        self._table.chunks.append(assembly.chunk)
+        for ring in assembly.closed_rings.tolist():
+            problems.add(self._lines[ring], "a ring does not end where it starts; closed it")
+        for ring in assembly.crowded_points.tolist():
+            problems.add(self._lines[ring], "a Point has more than one position; used the first")
+        self._records, self._texts, self._lines, self._characters = [], [], [], 0
+
+    def _add_part(self, kind: int, row: int, rings: int, options: _Options) -> None:
+        self._records.append((kind, row, rings, options[0] or 0, options[1], options[2], options[3]))
+
+    def _add_ring(self, text: str, line: int | None) -> None:
+        self._texts.append(text)
+        self._lines.append(line or 0)
+        self._characters += len(text)
+
+    def _keep(self, element: Element, row: int) -> None:
+        self._table.unread_xml.setdefault(row, []).append(xml_of(element))
+
+    def _with_option(self, options: _Options, name: str, element: Element, row: int) -> _Options:
+        mode, extrude, tessellate, draw_order = options
+        if name == "tessellate":
+            tessellate = bool(self._values.boolean(element))
+        elif name == "extrude":
+            extrude = bool(self._values.boolean(element))
+        elif name in ("altitudemode", "seaflooraltitudemode"):
+            mode = stronger_mode(mode, self._values.altitude_mode(element))
+        elif name == "draworder":
+            draw_order = int(min(max(self._values.number(element) or 0, -(2**30)), 2**30))
+        else:
+            self._keep(element, row)
+        return mode, extrude, tessellate, draw_order
+
+    def _read_ring(self, element: Element, row: int, options: _Options) -> _Options:
+        """Adds one ring, from an element that holds <coordinates>."""
+        text, source = "", element
+        for child in element:
+            name = self._names[child.tag]
+            if name != "coordinates":
+                options = self._with_option(options, name, child, row)
+            elif text:
+                text = f"{text} {child.text or ''}"
+            else:
+                text, source = child.text or "", child
+        if not text or text.isspace():
+            self._values.problems.add(source.sourceline, "<{}> has no coordinates; left out", local_name(element))
+        self._add_ring(text, source.sourceline)
+        return options
+
+    def _read_polygon(self, element: Element, row: int, options: _Options) -> None:
+        outers: list[Element] = []
+        holes: list[list[Element]] = [[]]  # Of each outer ring; any before the first are that one's.
+        for child in element:
+            name = self._names[child.tag]
+            if name in ("outerboundaryis", "linearring"):
+                for ring in self._rings_in(child):
+                    holes += [[]] if outers else []
+                    outers.append(ring)
+            elif name == "innerboundaryis":
+                rings = self._rings_in(child)
+                holes[-1] += rings
+                if len(rings) > 1:
+                    self._values.problems.add(child.sourceline, "several rings share one boundary; read each as a hole")
+            else:
+                options = self._with_option(options, name, child, row)
+        if not outers:
+            self._values.problems.add(element.sourceline, "<Polygon> has no outer boundary; left out")
+        elif len(outers) > 1:
+            self._values.problems.add(element.sourceline, "<Polygon> has several outer rings; read each as a polygon")
+        for outer, its_holes in zip(outers, holes, strict=False):
+            for ring in (outer, *its_holes):
+                self._read_ring(ring, row, options)  # As in Google Earth, the Polygon's own options count.
+            self._add_part(PartKind.POLYGON, row, 1 + len(its_holes), options)
+
+    def _rings_in(self, boundary: Element) -> list[Element]:
+        rings = [child for child in boundary if self._names[child.tag] in ("linearring", "linestring")]
+        return rings or ([boundary] if len(boundary) else [])
+
+    def _read_track(self, element: Element, row: int, options: _Options) -> None:
+        positions = []
+        for name, child in self._values.children(element):
+            if name == "coord":
+                positions.append(",".join((child.text or "").replace(",", " ").split()))
+                if not positions[-1]:
+                    self._values.problems.add(child.sourceline, "skipped a track sample that has no position")
+            elif name in ("altitudemode", "seaflooraltitudemode", "extrude"):
+                options = self._with_option(options, name, child, row)
+        self._keep(element, row)  # For its times, angles and data.
+        self._add_ring(" ".join(positions), element.sourceline)
+        self._add_part(PartKind.LINE, row, 1, (options[0], options[1], True, options[3]))
+
+    def _read_collection(self, element: Element, row: int, options: _Options) -> None:
+        children = list(self._values.children(element))
+        for name, child in children:
+            if name not in GEOMETRY_NAMES:
+                options = self._with_option(options, name, child, row)
+        for name, child in children:
+            if name in GEOMETRY_NAMES:
+                self.read(name, child, row, options)

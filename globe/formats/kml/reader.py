@@ -1,0 +1,174 @@
+"""Streams a KML text into a feature table, freeing each feature's XML as soon as it is read."""
+
+from globe.formats import xml_reading
+from globe.formats.kml.data import DataReader
+from globe.formats.kml.elements import Values, local_name, text_of, xml_of
+from globe.formats.kml.geometry import GEOMETRY_NAMES, GeometryReader
+from globe.formats.kml.styles import SELECTOR_NAMES, StyleReader, id_of
+from globe.formats.kml.views import read_view
+from globe.formats.reading import FormatError, Progress
+from globe.formats.xml_reading import Element
+from globe.formats.xml_structure import Vocabulary
+from globe.model.problems import Problem, Problems
+from globe.model.style import Style, StyleMap, StyleUse
+from globe.model.table import ROOT_ROW, FeatureTable, Link, RowKind
+
+DEEPEST_NESTING = 200
+
+_CONTAINERS = {"Document": RowKind.DOCUMENT, "Folder": RowKind.FOLDER}
+_LEAVES = {
+    "Placemark": RowKind.PLACEMARK,
+    "NetworkLink": RowKind.NETWORK_LINK,
+    "GroundOverlay": RowKind.GROUND_OVERLAY,
+    "ScreenOverlay": RowKind.SCREEN_OVERLAY,
+    "PhotoOverlay": RowKind.PHOTO_OVERLAY,
+    "Tour": RowKind.TOUR,
+}
+_CONTAINER_KINDS = {name.lower(): int(kind) for name, kind in _CONTAINERS.items()}
+_LEAF_KINDS = {name.lower(): int(kind) for name, kind in _LEAVES.items()}
+_ROOT_NAMES = {"kml", *_CONTAINER_KINDS, *_LEAF_KINDS}
+_TAGS = sorted(
+    {
+        f"{{*}}{spelling}"
+        for name in ("Kml", "NetworkLinkControl", *_CONTAINERS, *_LEAVES)
+        for spelling in (name, name.lower(), name.upper(), name.replace("mark", "Mark"))
+    }
+)
+_VOCABULARY = Vocabulary(
+    text_elements=frozenset({"description", "text", "name", "snippet", "value", "simpledata", "displayname", "address"}),
+    records=frozenset({"placemark", "groundoverlay", "screenoverlay", "photooverlay", "networklink"}),
+    containers=frozenset(_CONTAINER_KINDS),
+)
+_NOT_SUPPORTED = {
+    "groundoverlay": "<GroundOverlay> is not supported; ground overlays are not drawn",
+    "screenoverlay": "<ScreenOverlay> is not supported; screen overlays are not drawn",
+    "photooverlay": "<PhotoOverlay> is not supported; photos are not drawn",
+    "tour": "<gx:Tour> is not supported; tours do not play",
+    "region": "<Region> is not supported; features show at every distance, and links with a Region are not followed",
+    "update": "<Update> is not supported; it changes nothing",
+}
+
+
+def is_kml(utf8: bytes) -> bool:
+    return (xml_reading.root_name(utf8) or "").lower() in _ROOT_NAMES
+
+
+def read_kml(utf8: bytes, problems: Problems, progress: Progress) -> tuple[FeatureTable, list[Problem]]:
+    table, found = xml_reading.read_leniently(
+        utf8, lambda text, found: _Reader(found).read(text, progress), _VOCABULARY, problems
+    )
+    return table, sorted([*problems, *found], key=lambda problem: problem.line or 0)
+
+
+class _Reader:
+    def __init__(self, problems: Problems) -> None:
+        self._table, self._values, self._problems = FeatureTable(), Values(problems), problems
+        self._names = self._values.names
+        self._geometry = GeometryReader(self._table, self._values)
+        self._styles = StyleReader(self._table, self._values)
+        self._data = DataReader(self._table, self._values)
+
+    def read(self, utf8: bytes, progress: Progress) -> FeatureTable:
+        open_rows = [ROOT_ROW]
+        leaf: Element | None = None  # What stands inside it, as in an Update, is not a feature of this file.
+        finished: Element | None = None
+        for event, element in xml_reading.events(utf8, _TAGS, progress):
+            if leaf is not None and element is not leaf:
+                continue
+            if not self._names:
+                self._names.root_namespace = str(element.tag).lstrip("{").rpartition("}")[0]
+            name = self._names[element.tag]
+            if event == "start":
+                if name in _CONTAINER_KINDS:
+                    open_rows.append(self._open_container(name, element, open_rows))
+                elif name and name != "kml":
+                    leaf = element
+            elif name:
+                leaf = None
+                self._finish(name, element, open_rows)
+                # The parser may still be writing beside this element, so only the one before it is taken out.
+                if finished is not None and (parent := finished.getparent()) is not None:
+                    parent.remove(finished)
+                element.clear(keep_tail=True)
+                finished = element
+        self._geometry.flush()
+        self._styles.check_references()
+        return self._table
+
+    def _open_container(self, name: str, element: Element, open_rows: list[int]) -> int:
+        if len(open_rows) > DEEPEST_NESTING:
+            raise FormatError(f"folders are nested more than {DEEPEST_NESTING} deep", element.sourceline)
+        return self._table.add_row(_CONTAINER_KINDS[name], open_rows[-1], element.sourceline or 0)
+
+    def _finish(self, name: str, element: Element, open_rows: list[int]) -> None:
+        if name in _LEAF_KINDS:
+            row = self._table.add_row(_LEAF_KINDS[name], open_rows[-1], element.sourceline or 0)
+            if name in _NOT_SUPPORTED:
+                self._problems.add_once(element.sourceline, _NOT_SUPPORTED[name])
+            self._read_fields(name, element, row)
+            self._geometry.end_feature()
+        else:
+            self._read_fields(name, element, open_rows.pop() if name in _CONTAINER_KINDS else ROOT_ROW)
+
+    def _read_fields(self, kind: str, element: Element, row: int) -> None:
+        table, names = self._table, self._names
+        style_url = ""
+        inline: Style | StyleMap | None = None
+        has_geometry = False
+        for child in element:
+            name = names[child.tag]
+            if name == "name":
+                table.name[row] = text_of(child)
+            elif name == "description":
+                table.description[row] = text_of(child)
+            elif name == "styleurl":
+                style_url = self._styles.url(child)
+            elif name in GEOMETRY_NAMES and kind == "placemark":
+                has_geometry = True
+                self._read_geometry(name, child, row)
+            elif name == "extendeddata":
+                self._data.read_extended_data(child, row)
+            elif name in SELECTOR_NAMES:
+                selector = self._styles.selector(name, child)
+                if kind in _LEAF_KINDS or not id_of(child):
+                    both_plain = isinstance(inline, Style) and isinstance(selector, Style)
+                    inline = inline.under(selector) if both_plain else selector  # type: ignore[union-attr, arg-type]
+            elif name not in _ROOT_NAMES and name != "networklinkcontrol":
+                self._read_rare_field(name, child, row, kind)
+        if style_url or inline is not None:
+            table.set_style(row, StyleUse(style_url, inline))
+        if identity := element.get("id"):
+            table.ids[row] = identity
+        if kind == "placemark" and not has_geometry:
+            self._problems.add(element.sourceline, 'the placemark "{}" has no position', table.name[row] or "")
+
+    def _read_geometry(self, name: str, element: Element, row: int) -> None:
+        try:
+            self._geometry.read(name, element, row)
+        except RecursionError:
+            self._problems.add(element.sourceline, "<{}> is nested too deeply; left out", local_name(element))
+
+    def _read_rare_field(self, name: str, element: Element, row: int, kind: str) -> None:
+        table = self._table
+        if name == "visibility":
+            table.visible[row] = self._values.boolean(element) is not False
+            return
+        table.unread_xml.setdefault(row, []).append(xml_of(element))
+        if name in ("lookat", "camera") and (view := read_view(name, element, self._values)):
+            table.views[row] = view
+        elif name == "schema":
+            self._data.read_schema(element)
+        elif name in ("link", "url") and kind == "networklink":
+            table.links[row] = self._link(element)
+        elif name in _NOT_SUPPORTED:
+            self._problems.add_once(element.sourceline, _NOT_SUPPORTED[name])
+        elif name in GEOMETRY_NAMES and kind not in _LEAF_KINDS:
+            self._problems.add(element.sourceline, "<{}> stands outside a Placemark; left out", local_name(element))
+
+    def _link(self, element: Element) -> Link:
+        fields = {name: text_of(child) for name, child in self._values.children(element)}
+        has_region = any(self._names[sibling.tag] == "region" for sibling in element.iterfind("../*"))
+        follows_view = fields.get("viewrefreshmode", "never") not in ("", "never")
+        if follows_view or fields.get("refreshmode") in ("onInterval", "onExpire"):
+            self._problems.add_once(element.sourceline, "refreshing is not supported; links are loaded once at most")
+        return Link(fields.get("href", ""), has_region or fields.get("viewrefreshmode") == "onRegion")

@@ -1,0 +1,117 @@
+"""KML styles and style maps."""
+
+from typing import Any
+
+from globe.formats.kml.elements import Values, text_of, xml_of
+from globe.formats.xml_reading import Element
+from globe.model.style import HotSpot, IconImage, Style, StyleMap, StyleUse
+from globe.model.table import FeatureTable
+
+SELECTOR_NAMES = frozenset({"style", "stylemap", "cascadingstyle"})
+_SUBSTYLES = {"iconstyle": "icon", "labelstyle": "label", "linestyle": "line", "polystyle": "fill"}
+_NUMBER_FIELDS = {
+    ("icon", "scale"): "icon_scale",
+    ("icon", "heading"): "icon_heading_deg",
+    ("label", "scale"): "label_scale",
+    ("line", "width"): "line_width_px",
+}
+
+
+def id_of(element: Element) -> str | None:
+    """Google Earth for the web writes `kml:id`."""
+    return next((value.strip() for name, value in element.items() if name.rpartition("}")[2] == "id"), None)
+
+
+class StyleReader:
+    def __init__(self, table: FeatureTable, values: Values) -> None:
+        self._table, self._values = table, values
+        self._first_lines: dict[str, int | None] = {}  # Of each distinct styleUrl.
+
+    def url(self, element: Element) -> str:
+        url = (element.text or "").strip()
+        if url not in self._first_lines:
+            self._first_lines[url] = element.sourceline
+        return url
+
+    def selector(self, name: str, element: Element) -> Style | StyleMap:
+        """Reads one, and shares it if it has an id, wherever in the file it stands."""
+        selector: Style | StyleMap
+        if name == "style":
+            selector = self._style(element)
+        elif name == "stylemap":
+            selector = self._style_map(element)
+        else:
+            use = self._use(element)
+            selector = StyleMap(use, use)
+        if identity := id_of(element):
+            self._table.shared_styles[identity.removeprefix("#")] = selector
+        return selector
+
+    def check_references(self) -> None:
+        """Call at the end of the file, since a style may follow its use."""
+        problems = self._values.problems
+        for url, line in self._first_lines.items():
+            if self._table.own_style(url) is not None:
+                if "#" not in url:
+                    problems.add(line, 'read the styleUrl "{0}" as "#{0}"', url)
+            elif url.strip("#") and ("#" not in url or url.startswith("#")):
+                problems.add(line, 'the file has no style "{}"; used the default', url)
+
+    def _use(self, element: Element) -> StyleUse:
+        url, inline = "", None
+        for name, child in self._values.children(element):
+            if name == "styleurl":
+                url = self.url(child)
+            elif name in SELECTOR_NAMES:
+                inline = self.selector(name, child)
+        return StyleUse(url, inline)
+
+    def _style_map(self, element: Element) -> StyleMap:
+        normal = highlight = StyleUse()
+        for name, pair in self._values.children(element):
+            if name == "pair":
+                key = next((text_of(child) for name, child in self._values.children(pair) if name == "key"), "")
+                if key.lower().startswith("highlight"):
+                    highlight = self._use(pair)
+                else:
+                    normal = self._use(pair)
+        return StyleMap(normal, highlight)
+
+    def _style(self, element: Element) -> Style:
+        fields: dict[str, Any] = {}
+        unread = []
+        for name, child in self._values.children(element):
+            if name not in _SUBSTYLES or not self._read_substyle(_SUBSTYLES[name], child, fields):
+                unread.append(xml_of(child))
+        return Style(**fields, unread_xml=tuple(unread) or None)
+
+    def _read_substyle(self, subject: str, element: Element, fields: dict[str, Any]) -> bool:
+        """Whether all of it was understood."""
+        understood = True
+        for name, child in self._values.children(element):
+            if name == "color":
+                fields[f"{subject}_colour"] = self._values.colour(child)
+            elif name == "colormode":
+                fields[f"{subject}_random"] = text_of(child).lower() == "random"
+            elif (subject, name) in _NUMBER_FIELDS:
+                fields[_NUMBER_FIELDS[subject, name]] = self._values.number(child)
+            elif subject == "fill" and name in ("fill", "outline"):
+                fields[name] = self._values.boolean(child)
+            elif subject == "icon" and name == "icon":
+                fields["icon"] = self._icon(child)
+            elif subject == "icon" and name == "hotspot":
+                fields["icon_hot_spot"] = self._hot_spot(child)
+            else:
+                understood = False
+        return understood
+
+    def _icon(self, element: Element) -> IconImage:
+        children = dict(self._values.children(element))
+        href = text_of(children["href"]) if "href" in children else (element.text or "").strip()
+        x, y, width, height = ((self._values.number(children[n]) or 0.0) if n in children else 0.0 for n in "xywh")
+        return IconImage(href, (x, y, width, height) if x or y or width > 0 or height > 0 else None)
+
+    def _hot_spot(self, element: Element) -> HotSpot:
+        x, y = self._values.number(element, "x"), self._values.number(element, "y")
+        x_units, y_units = element.get("xunits", "fraction").strip(), element.get("yunits", "fraction").strip()
+        return HotSpot(1.0 if x is None else x, 1.0 if y is None else y, x_units, y_units)

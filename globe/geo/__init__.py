@@ -1,0 +1,1 @@
+"""Geodesy and camera mathematics, all in float64."""

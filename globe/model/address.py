@@ -1,0 +1,68 @@
+"""Where a source lies, and what the references inside it point to."""
+
+from __future__ import annotations
+
+import os
+import posixpath
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from urllib.parse import urljoin
+
+# Two letters at least, because `C:` is a drive.
+_SCHEME = re.compile(r"([a-z][a-z0-9+.-]+):", re.IGNORECASE)
+_DRIVE = re.compile(r"/?([a-z]:/.*)", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Address:
+    location: str  # An absolute path, or a URL.
+    member: str | None = None  # A path inside the archive at that location.
+
+    @staticmethod
+    def of(source: str | os.PathLike[str]) -> Address:
+        """From what a user typed."""
+        text = os.fspath(source)
+        if text.lower().startswith("file:"):
+            return Address(_path_of_file_url(text))
+        return Address(text if "://" in text and _SCHEME.match(text) else str(Path(text).absolute()))
+
+    @property
+    def scheme(self) -> str:
+        """Empty for a local file."""
+        match = _SCHEME.match(self.location)
+        return match[1].lower() if match else ""
+
+    @property
+    def file_name(self) -> str:
+        path = self.location.split("?")[0] if self.scheme else self.location
+        return path.replace("\\", "/").rstrip("/").rpartition("/")[2]
+
+    def __str__(self) -> str:
+        return self.location if self.member is None else f"{self.location}/{self.member}"
+
+    def resolve(self, href: str) -> Address:
+        """What a reference in this file points to. An archive counts as a folder."""
+        href = href.strip()
+        if href.lower().startswith("file:"):
+            return Address(_path_of_file_url(href))
+        if _SCHEME.match(href):
+            return Address(href)
+        href = href.replace("\\", "/")
+        if self.member is not None and not href.startswith("/") and not _DRIVE.match(href):
+            member = posixpath.normpath(posixpath.join(posixpath.dirname(self.member), href))
+            if not member.startswith("../"):
+                return Address(self.location, member)
+            href = member[3:]
+        if self.scheme:
+            try:
+                return Address(urljoin(self.location, href))
+            except ValueError:
+                return Address(f"{self.scheme}:{href}")  # Malformed; fetching it says so.
+        return Address(os.path.normpath(Path(self.location).parent / href))
+
+
+def _path_of_file_url(url: str) -> str:
+    path = re.sub(r"^file:(//(localhost)?(?=/))?", "", url.replace("\\", "/"), flags=re.IGNORECASE)
+    drive = _DRIVE.match(path.lstrip("/"))
+    return drive[1] if drive else path

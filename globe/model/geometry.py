@@ -1,0 +1,145 @@
+"""Geometry as columns: one coordinate array with offsets for each kind."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from globe.arrays import Bools, Floats, Ints, group_of_each, offsets_from_counts, ranges
+
+
+class PartKind(IntEnum):
+    POINT = 0
+    LINE = 1
+    RING = 2  # A line that must be closed.
+    POLYGON = 3
+
+
+class PartRecord(NamedTuple):
+    """What a reader says of one part. Plain tuples in this order do as well, and are faster to make."""
+
+    kind: int
+    row: int
+    rings: int  # One, but for a polygon with holes.
+    altitude_mode: int
+    extrude: bool
+    tessellate: bool
+    draw_order: int
+
+
+@dataclass(frozen=True, eq=False)
+class Parts:
+    """Points, lines or polygons, by rising row. A part has rings (one, but for a polygon); a ring has vertices."""
+
+    row: Ints
+    altitude_mode: Ints
+    extrude: Bools
+    tessellate: Bools
+    draw_order: Ints
+    ring_offsets: Ints
+    vertex_offsets: Ints
+    coordinates: Floats  # (n, 3): longitude, latitude, altitude in metres.
+
+    def __len__(self) -> int:
+        return len(self.row)
+
+    @property
+    def part_of_ring(self) -> Ints:
+        return group_of_each(np.diff(self.ring_offsets))
+
+    @property
+    def part_vertex_offsets(self) -> Ints:
+        return self.vertex_offsets[self.ring_offsets]
+
+    @property
+    def part_of_vertex(self) -> Ints:
+        return group_of_each(np.diff(self.part_vertex_offsets))
+
+    def where(self, chosen: Bools) -> Parts:
+        if chosen.all():
+            return self
+        ring_counts = np.diff(self.ring_offsets)[chosen]
+        rings = ranges(self.ring_offsets[:-1][chosen], ring_counts)
+        vertex_counts = np.diff(self.vertex_offsets)[rings]
+        return Parts(
+            self.row[chosen],
+            self.altitude_mode[chosen],
+            self.extrude[chosen],
+            self.tessellate[chosen],
+            self.draw_order[chosen],
+            offsets_from_counts(ring_counts),
+            offsets_from_counts(vertex_counts),
+            self.coordinates[ranges(self.vertex_offsets[rings], vertex_counts)],
+        )
+
+    def rings_of_row(self, row: int) -> list[list[Floats]]:
+        """The rings of each part of one feature."""
+        first, end = np.searchsorted(self.row, [row, row + 1])
+        return [
+            [
+                self.coordinates[self.vertex_offsets[ring] : self.vertex_offsets[ring + 1]]
+                for ring in range(self.ring_offsets[part], self.ring_offsets[part + 1])
+            ]
+            for part in range(first, end)
+        ]
+
+
+@dataclass(frozen=True, eq=False)
+class GeometryChunk:
+    """The geometry of a run of rows. Everything drawn from it is built chunk by chunk."""
+
+    end_row: int
+    points: Parts
+    lines: Parts
+    polygons: Parts
+
+    @property
+    def all_parts(self) -> tuple[Parts, Parts, Parts]:
+        return self.points, self.lines, self.polygons
+
+
+class Assembly(NamedTuple):
+    chunk: GeometryChunk
+    closed_rings: Ints  # Those that lacked their last vertex.
+    crowded_points: Ints  # The rings of points that had more than one position.
+
+
+def assemble(records: Ints, vertex_counts: Ints, coordinates: Floats) -> Assembly:
+    """Sorts (n, 7) `PartRecord`s and their rings by kind, dropping what is empty and closing what is open."""
+    kind, row, ring_counts, altitude_mode, extrude, tessellate, draw_order = records.T
+    part_of_ring = group_of_each(ring_counts)
+    starts = offsets_from_counts(vertex_counts)[:-1]
+    has_outer_ring = vertex_counts[offsets_from_counts(ring_counts)[:-1]] > 0
+    kept = np.flatnonzero((vertex_counts > 0) & has_outer_ring[part_of_ring])
+    ring_kind, starts, counts = kind[part_of_ring[kept]], starts[kept], vertex_counts[kept]
+    ends_apart = (coordinates[starts, :2] != coordinates[starts + counts - 1, :2]).any(axis=1)
+    # An upright ring may end straight above its start.
+    ends_apart |= np.abs(coordinates[starts, 2] - coordinates[starts + counts - 1, 2]) > 1e-3
+    is_open = (ring_kind >= PartKind.RING) & ends_apart
+    is_crowded = (ring_kind == PartKind.POINT) & (counts > 1)
+    counts = np.where(is_crowded, 1, counts + is_open)
+
+    def parts_of(*kinds: PartKind) -> Parts:
+        rings = np.isin(ring_kind, kinds)
+        parts, rings_each = np.unique(part_of_ring[kept[rings]], return_counts=True)
+        vertex_offsets = offsets_from_counts(counts[rings])
+        vertices = ranges(starts[rings], counts[rings])
+        vertices[vertex_offsets[1:][is_open[rings]] - 1] = starts[rings & is_open]
+        return Parts(
+            row[parts].astype(np.int32),
+            altitude_mode[parts].astype(np.uint8),
+            extrude[parts].astype(bool),
+            tessellate[parts].astype(bool),
+            draw_order[parts].astype(np.int32),
+            offsets_from_counts(rings_each),
+            vertex_offsets,
+            coordinates[vertices],
+        )
+
+    chunk = GeometryChunk(
+        int(row.max()) + 1, parts_of(PartKind.POINT), parts_of(PartKind.LINE, PartKind.RING), parts_of(PartKind.POLYGON)
+    )
+    return Assembly(chunk, kept[is_open], kept[is_crowded])

@@ -1,0 +1,79 @@
+"""Styles as files state them, and how they merge."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+Colour = tuple[int, int, int, int]  # Red, green, blue and alpha, from 0 to 255.
+WHITE: Colour = (255, 255, 255, 255)
+_LONGEST_CHAIN = 16
+
+
+class HotSpot(NamedTuple):
+    """An icon's anchor. Each unit is `fraction`, `pixels` or `insetPixels`."""
+
+    x: float
+    y: float
+    x_units: str
+    y_units: str
+
+
+class IconImage(NamedTuple):
+    href: str  # Empty for no image.
+    cell_px: tuple[float, float, float, float] | None = None  # x, y, width and height, from the bottom left.
+
+
+class Style(NamedTuple):
+    """None is "unset", which lets an earlier style or the default show through."""
+
+    icon: IconImage | None = None
+    icon_colour: Colour | None = None
+    icon_random: bool | None = None
+    icon_scale: float | None = None
+    icon_heading_deg: float | None = None
+    icon_hot_spot: HotSpot | None = None
+    label_colour: Colour | None = None
+    label_random: bool | None = None
+    label_scale: float | None = None
+    line_colour: Colour | None = None
+    line_random: bool | None = None
+    line_width_px: float | None = None
+    fill_colour: Colour | None = None
+    fill_random: bool | None = None
+    fill: bool | None = None
+    outline: bool | None = None
+    unread_xml: tuple[bytes, ...] | None = None
+
+    def under(self, top: Style) -> Style:
+        return Style._make(mine if theirs is None else theirs for mine, theirs in zip(self, top, strict=True))
+
+
+class StyleUse(NamedTuple):
+    """What a feature or a StyleMap's Pair says: a reference, an inline style over it, or both."""
+
+    url: str = ""
+    inline: Style | StyleMap | None = None
+
+
+class StyleMap(NamedTuple):
+    normal: StyleUse
+    highlight: StyleUse
+
+
+# Finds what a styleUrl names, with the look-up that holds for references made from there.
+StyleLookup = Callable[[str], "tuple[Style | StyleMap, StyleLookup] | None"]
+
+
+def resolve(use: StyleUse, lookup: StyleLookup, highlight: bool = False, _depth: int = 0) -> Style:
+    """Merges field by field: the styleUrl's target, then the inline style. A loop of StyleMaps ends unstyled."""
+    style = Style()
+    if _depth > _LONGEST_CHAIN:
+        return style
+    for selector, its_lookup in filter(None, [lookup(use.url) if use.url else None, (use.inline, lookup)]):
+        if isinstance(selector, StyleMap):
+            pair = selector.highlight if highlight and selector.highlight != StyleUse() else selector.normal
+            style = style.under(resolve(pair, its_lookup, highlight, _depth + 1))
+        elif selector is not None:
+            style = style.under(selector)
+    return style

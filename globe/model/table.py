@@ -1,0 +1,120 @@
+"""The columns of a document: one row for each feature or folder, parents before their children."""
+
+from array import array
+from bisect import bisect_right
+from enum import IntEnum
+from typing import NamedTuple
+from urllib.parse import unquote
+
+import numpy as np
+
+from globe.arrays import Bools, Floats
+from globe.geo.views import Camera, LookAt
+from globe.model.geometry import GeometryChunk
+from globe.model.schema import Schema
+from globe.model.style import Style, StyleMap, StyleUse
+
+ROOT_ROW = 0
+
+
+class RowKind(IntEnum):
+    ROOT = 0  # The file itself.
+    DOCUMENT = 1
+    FOLDER = 2
+    PLACEMARK = 3
+    NETWORK_LINK = 4
+    GROUND_OVERLAY = 5
+    SCREEN_OVERLAY = 6
+    PHOTO_OVERLAY = 7
+    TOUR = 8
+
+
+class Link(NamedTuple):
+    href: str
+    has_region: bool
+
+
+class FeatureTable:
+    """Readers append rows; what few rows have is kept in dictionaries by row."""
+
+    def __init__(self) -> None:
+        self.kind = array("B")
+        self.parent = array("i")
+        self.visible = array("B")
+        self.style = array("i")  # An index into `style_uses`.
+        self.line = array("i")
+        self.name: list[str | None] = []
+        self.description: list[str | None] = []
+        self.data: list[tuple[object, ...]] = []  # Name, value, name, value ...
+        self.ids: dict[int, str] = {}
+        self.views: dict[int, LookAt | Camera] = {}
+        self.links: dict[int, Link] = {}
+        self.schema_ids: dict[int, tuple[str, ...]] = {}
+        self.display_names: dict[int, dict[str, str]] = {}
+        self.unread_xml: dict[int, list[bytes]] = {}  # What the reader does not model, kept word for word.
+        self.chunks: list[GeometryChunk] = []
+        self.style_uses: list[StyleUse] = [StyleUse()]
+        self.shared_styles: dict[str, Style | StyleMap] = {}
+        self.schemas: dict[str, Schema] = {}
+        self.visibility_revision = 0
+        self._style_indices = {StyleUse(): 0}
+        self.add_row(RowKind.ROOT, ROOT_ROW, 0)
+
+    def __len__(self) -> int:
+        return len(self.kind)
+
+    def add_row(self, kind: int, parent: int, line: int) -> int:
+        self.kind.append(kind)
+        self.parent.append(parent)
+        self.visible.append(1)
+        self.style.append(0)
+        self.line.append(line)
+        self.name.append(None)
+        self.description.append(None)
+        self.data.append(())
+        return len(self.kind) - 1
+
+    def set_style(self, row: int, use: StyleUse) -> None:
+        index = self._style_indices.setdefault(use, len(self.style_uses))
+        if index == len(self.style_uses):
+            self.style_uses.append(use)
+        self.style[row] = index
+
+    def own_style(self, url: str) -> Style | StyleMap | None:
+        """The shared style of this file that a styleUrl names. Google Earth accepts one that lacks its `#`."""
+        identity = url.removeprefix("#")
+        return next(filter(None, map(self.shared_styles.get, (identity, unquote(identity)))), None)
+
+    def set_visible(self, row: int, visible: bool) -> None:
+        if self.visible[row] != visible:
+            self.visible[row] = visible
+            self.visibility_revision += 1
+
+    def shown(self) -> Bools:
+        """The rows that are visible, along with all their ancestors."""
+        shown, ancestor = np.array(self.visible, bool), np.array(self.parent)
+        while True:
+            shown &= shown[ancestor]
+            if not ancestor.any():
+                return shown
+            ancestor = ancestor[ancestor]
+
+    def chunk_of(self, row: int) -> GeometryChunk | None:
+        index = bisect_right(self.chunks, row, key=lambda chunk: chunk.end_row)
+        return self.chunks[index] if index < len(self.chunks) else None
+
+    def bounds_deg(self) -> list[float] | None:
+        """The plain minimum and maximum: west, south, east, north."""
+        corners: list[Floats] = []
+        for chunk in self.chunks:
+            for parts in filter(len, chunk.all_parts):
+                corners += [parts.coordinates[:, :2].min(axis=0), parts.coordinates[:, :2].max(axis=0)]
+        return [*np.min(corners, axis=0).tolist(), *np.max(corners, axis=0).tolist()] if corners else None
+
+    def leading_rows(self) -> list[int]:
+        """From the root down, for as long as each row is its parent's only child."""
+        children = np.bincount(np.array(self.parent)[1:], minlength=len(self))
+        rows = [ROOT_ROW]
+        while children[rows[-1]] == 1:
+            rows.append(rows[-1] + 1)
+        return rows

@@ -1,0 +1,146 @@
+"""Turns addresses into bytes."""
+
+import base64
+import binascii
+import os
+import threading
+from collections import OrderedDict
+from pathlib import Path
+from urllib.parse import unquote, unquote_to_bytes
+
+from globe.model.address import Address
+from globe.resources.archive import Archive, is_archive
+from globe.resources.limits import LARGEST_SOURCE_BYTES, FetchError, too_large
+
+_OPEN_ARCHIVES = 32
+
+
+def offline_by_environment() -> bool:
+    return os.environ.get("GLOBE_OFFLINE", "").strip().lower() not in ("", "0", "false", "no")
+
+
+class Fetcher:
+    """Safe to share between threads. Every method raises `FetchError`."""
+
+    def __init__(self, offline: bool = False) -> None:
+        self.offline = offline or offline_by_environment()
+        self._archives: OrderedDict[str, Archive] = OrderedDict()
+        self._lock = threading.Lock()
+
+    def read(self, address: Address, referrer: Address | None = None) -> bytes:
+        return self.fetch(address, referrer)[0]
+
+    def fetch(self, address: Address, referrer: Address | None = None) -> tuple[bytes, Address]:
+        """The bytes, and the address at which they were found. `referrer` is the document that asks."""
+        if referrer is not None:
+            _check_allowed(address, referrer)
+        if address.member is not None:
+            return self._fetch_member(address, address.member, referrer)
+        if address.scheme == "data":
+            return _decode_data_url(address.location), address
+        if address.scheme:
+            return self._fetch_remote(address)
+        return self._fetch_local(address, referrer)
+
+    def keep_archive(self, location: str, archive: Archive) -> None:
+        """Serves the members at a location from an archive that is already open."""
+        with self._lock:
+            self._archives[location] = archive
+            self._archives.move_to_end(location)
+            if len(self._archives) > _OPEN_ARCHIVES:
+                self._archives.popitem(last=False)
+
+    def _archive(self, location: str) -> Archive:
+        archive = self._archives.get(location)
+        if archive is None:
+            is_file = not Address(location).scheme and _is_file(Path(location))
+            archive = Archive(Path(location) if is_file else self.read(Address(location)))
+        self.keep_archive(location, archive)
+        return archive
+
+    def _fetch_member(self, address: Address, member: str, referrer: Address | None) -> tuple[bytes, Address]:
+        archive = self._archive(address.location)
+        try:
+            return archive.read(member), address
+        except FetchError as missing:
+            try:  # Google Earth looks beside the KMZ next.
+                return self.fetch(Address(address.location).resolve(member), referrer)
+            except FetchError:
+                raise missing from None
+
+    def _fetch_remote(self, address: Address) -> tuple[bytes, Address]:
+        if address.scheme not in ("http", "https"):
+            raise FetchError(f"{address.scheme}: addresses are not supported")
+        if self.offline:
+            raise FetchError("not fetched, because Globe is offline")
+        from globe.resources.web import download  # Importing requests takes longer than reading most files.
+
+        body, url = download(address.location)
+        return body, Address(url)
+
+    def _fetch_local(self, address: Address, referrer: Address | None) -> tuple[bytes, Address]:
+        try:
+            path, member = _find_on_disk(address.location)
+            if member:
+                return self._archive(str(path)).read(member), Address(str(path), member)
+            if path.is_dir():
+                raise FetchError("a folder, not a file")
+            # The user may name a pipe, but a document that names one would hang us.
+            if referrer is not None and not path.is_file():
+                raise FetchError("not an ordinary file")
+            if path.stat().st_size > LARGEST_SOURCE_BYTES:
+                raise too_large()
+            return path.read_bytes(), Address(str(path))
+        except OSError as error:
+            raise FetchError((error.strerror or str(error)).lower()) from error
+        except ValueError as error:
+            raise FetchError("not a valid file name") from error
+
+
+def _check_allowed(address: Address, referrer: Address) -> None:
+    if address.scheme or address.location == referrer.location:
+        return
+    if referrer.scheme:
+        raise FetchError("a document from the web may not read local files")
+    # Opening a share sends the user's Windows credentials to its host.
+    share = address.location.replace("\\", "/").split("/")[:3]
+    if share[:2] == ["", ""] and share != referrer.location.replace("\\", "/").split("/")[:3]:
+        raise FetchError("a document may not read from another computer's shared folder")
+
+
+def _is_file(path: Path) -> bool:
+    try:
+        return path.is_file()
+    except OSError:
+        return False
+
+
+def _find_on_disk(location: str) -> tuple[Path, str]:
+    """A file, and the rest of the path if it leads on into an archive."""
+    for path in dict.fromkeys([Path(location), Path(unquote(location))]):
+        if path.exists():
+            return path, ""
+        found = Path(path.anchor)
+        for index, name in enumerate(path.parts[1:], 1):
+            if found.is_file():
+                with found.open("rb") as file:
+                    if is_archive(file.read(4)):
+                        return found, "/".join(path.parts[index:])
+                break
+            if not (found / name).exists() and found.is_dir():
+                # Files made on Windows and macOS get letter case wrong without their authors noticing.
+                name = next((entry.name for entry in found.iterdir() if entry.name.lower() == name.lower()), name)
+            found /= name
+        else:
+            if found.exists():
+                return found, ""
+    raise FetchError("no such file")
+
+
+def _decode_data_url(url: str) -> bytes:
+    header, _, payload = url.partition(",")
+    try:
+        data = unquote_to_bytes(payload)
+        return base64.b64decode(data + b"==") if header.endswith(";base64") else data
+    except binascii.Error as error:
+        raise FetchError("not valid Base64") from error

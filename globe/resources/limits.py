@@ -1,0 +1,11 @@
+"""How fetching fails, and the limits that keep a hostile source from filling memory."""
+
+LARGEST_SOURCE_BYTES = 2**31
+
+
+class FetchError(Exception):
+    """The message gives the cause alone; the caller names the address."""
+
+
+def too_large() -> FetchError:
+    return FetchError(f"larger than the limit of {LARGEST_SOURCE_BYTES / 2**30:g} GiB")
