@@ -74,6 +74,8 @@ def find_dry_basins(heights_m: np.ndarray, land: np.ndarray) -> None:
     """Saves the nodes at and beside land below sea level that no sea reaches."""
     low = heights_m < 0
     sea = low & grown(grown(grown(~land)))  # Fjords are too narrow for the grid to join them to the sea.
+    # The large dry basins all lie within 50 degrees of the equator; the grid's hollows beyond are inlets.
+    sea |= low & (np.abs(np.linspace(90, -90, len(low)))[:, None] > 50)
     while not np.array_equal(flooded := grown(sea) & low, sea):
         sea = flooded
     np.save(EARTH / "dry-basins.npy", np.flatnonzero(grown(low & ~sea) & ~grown(sea)).astype(np.int32))

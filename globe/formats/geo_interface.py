@@ -13,11 +13,16 @@ from globe.model.address import Address
 from globe.model.document import Document
 from globe.model.geometry import PartKind, PartRecord, assemble
 from globe.model.style import Style, StyleUse
-from globe.model.table import ROOT_ROW, FeatureTable, RowKind
+from globe.model.table import ROOT_ROW, Datum, FeatureTable, RowKind
 
 # KML's own default, opaque white, would hide the ground under data that never asked for it.
 _STYLE = Style(line_colour=(255, 196, 0, 255), line_width_px=2.0, fill_colour=(255, 196, 0, 80))
-_KINDS = {"Point": PartKind.POINT, "LineString": PartKind.LINE, "LinearRing": PartKind.RING, "Polygon": PartKind.POLYGON}
+_KINDS = {
+    "Point": PartKind.POINT,
+    "LineString": PartKind.LINE,
+    "LinearRing": PartKind.RING,
+    "Polygon": PartKind.POLYGON,
+}
 
 
 def read_geo_interface(source: object) -> Document:
@@ -46,7 +51,7 @@ def _table_of(top: Mapping[str, Any]) -> FeatureTable:
         row = table.add_row(RowKind.PLACEMARK, ROOT_ROW, 0)
         properties = feature.get("properties") or {}
         table.name[row] = None if properties.get("name") is None else str(properties["name"])
-        table.data[row] = tuple(value for pair in properties.items() for value in pair)
+        table.stored_data[row] = [Datum(str(name), value) for name, value in properties.items()]
         table.set_style(row, StyleUse(inline=_STYLE))
         if feature.get("id") is not None:
             table.ids[row] = str(feature["id"])

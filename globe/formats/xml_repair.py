@@ -114,5 +114,7 @@ def _declare_prefixes(text: str, after_root_name: int, problems: Problems) -> st
         declarations += f' xmlns:{prefix}="{_KNOWN_PREFIXES.get(prefix, f"urn:undeclared:{len(seen)}")}"'
         in_cdata = text.rfind("<![CDATA[", 0, match.start()) > text.rfind("]]>", 0, match.start())
         if f"xmlns:{prefix}" not in text and not in_cdata:
-            problems.add(lines.at(match.start()), "the prefix {}: is used without an xmlns declaration; accepted", prefix)
+            problems.add(
+                lines.at(match.start()), "the prefix {}: is used without an xmlns declaration; accepted", prefix
+            )
     return text[:after_root_name] + declarations + text[after_root_name:]

@@ -47,13 +47,7 @@ class Feature:
     @property
     def properties(self) -> dict[str, Any]:
         """A copy of the feature's data. Values are text, unless a Schema gives them a type."""
-        data = self._table.data[self._row]
-        properties = {str(name): value for name, value in zip(data[::2], data[1::2], strict=True)}
-        for schema_id in self._table.schema_ids.get(self._row, ()):
-            for name, field in self._table.schemas.get(schema_id, {}).items():
-                if isinstance(text := properties.get(name), str):
-                    properties[name] = field.value_of(text)
-        return properties
+        return {datum.name: datum.value for datum in self._table.data(self._row)}
 
     @property
     def __geo_interface__(self) -> dict[str, Any]:

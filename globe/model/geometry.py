@@ -59,8 +59,9 @@ class Parts:
         return group_of_each(np.diff(self.part_vertex_offsets))
 
     def where(self, chosen: Bools) -> Parts:
-        if chosen.all():
-            return self
+        return self if chosen.all() else self.take(np.flatnonzero(chosen))
+
+    def take(self, chosen: Ints) -> Parts:
         ring_counts = np.diff(self.ring_offsets)[chosen]
         rings = ranges(self.ring_offsets[:-1][chosen], ring_counts)
         vertex_counts = np.diff(self.vertex_offsets)[rings]

@@ -45,7 +45,9 @@ class Problems:
         problems = list(self._listed)
         for template, problem in self._first_unlisted.items():
             more = self._counts[template] - _MOST_OF_A_KIND - 1
-            problems.append(Problem(problem.line, f"{problem.message} (and {more:,} more like it)") if more else problem)
+            problems.append(
+                Problem(problem.line, f"{problem.message} (and {more:,} more like it)") if more else problem
+            )
         return iter(sorted(problems, key=lambda problem: problem.line or 0))
 
 

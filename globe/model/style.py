@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import NamedTuple
 
+from globe.model.address import Address
+
 Colour = tuple[int, int, int, int]  # Red, green, blue and alpha, from 0 to 255.
 WHITE: Colour = (255, 255, 255, 255)
 _LONGEST_CHAIN = 16
@@ -22,6 +24,7 @@ class HotSpot(NamedTuple):
 class IconImage(NamedTuple):
     href: str  # Empty for no image.
     cell_px: tuple[float, float, float, float] | None = None  # x, y, width and height, from the bottom left.
+    named_in: Address | None = None  # Set when styles are resolved, since they may come from several files.
 
 
 class Style(NamedTuple):

@@ -2,8 +2,9 @@
 
 from array import array
 from bisect import bisect_right
+from collections.abc import Callable
 from enum import IntEnum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from urllib.parse import unquote
 
 import numpy as np
@@ -11,7 +12,6 @@ import numpy as np
 from globe.arrays import Bools, Floats
 from globe.geo.views import Camera, LookAt
 from globe.model.geometry import GeometryChunk
-from globe.model.schema import Schema
 from globe.model.style import Style, StyleMap, StyleUse
 
 ROOT_ROW = 0
@@ -34,6 +34,12 @@ class Link(NamedTuple):
     has_region: bool
 
 
+class Datum(NamedTuple):
+    name: str
+    value: object
+    display_name: str | None = None
+
+
 class FeatureTable:
     """Readers append rows; what few rows have is kept in dictionaries by row."""
 
@@ -45,17 +51,15 @@ class FeatureTable:
         self.line = array("i")
         self.name: list[str | None] = []
         self.description: list[str | None] = []
-        self.data: list[tuple[object, ...]] = []  # Name, value, name, value ...
+        self.stored_data: list[Any] = []  # In any form that `decode_data` understands, or None.
+        self.decode_data: Callable[[Any], list[Datum]] = list
         self.ids: dict[int, str] = {}
         self.views: dict[int, LookAt | Camera] = {}
         self.links: dict[int, Link] = {}
-        self.schema_ids: dict[int, tuple[str, ...]] = {}
-        self.display_names: dict[int, dict[str, str]] = {}
         self.unread_xml: dict[int, list[bytes]] = {}  # What the reader does not model, kept word for word.
         self.chunks: list[GeometryChunk] = []
         self.style_uses: list[StyleUse] = [StyleUse()]
         self.shared_styles: dict[str, Style | StyleMap] = {}
-        self.schemas: dict[str, Schema] = {}
         self.visibility_revision = 0
         self._style_indices = {StyleUse(): 0}
         self.add_row(RowKind.ROOT, ROOT_ROW, 0)
@@ -71,8 +75,11 @@ class FeatureTable:
         self.line.append(line)
         self.name.append(None)
         self.description.append(None)
-        self.data.append(())
+        self.stored_data.append(None)
         return len(self.kind) - 1
+
+    def data(self, row: int) -> list[Datum]:
+        return [] if self.stored_data[row] is None else self.decode_data(self.stored_data[row])
 
     def set_style(self, row: int, use: StyleUse) -> None:
         index = self._style_indices.setdefault(use, len(self.style_uses))

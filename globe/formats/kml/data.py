@@ -1,54 +1,77 @@
-"""KML's ExtendedData and Schema."""
+"""KML's ExtendedData and Schema. Data stays XML until someone asks for it, which few features ever see."""
 
-import sys
+import math
 
-from globe.formats.kml.elements import Values, local_name, text_of, xml_of
+from lxml import etree
+
+from globe.formats.kml.elements import Values, local_name, text_of
 from globe.formats.xml_reading import Element
-from globe.model.schema import Field
-from globe.model.table import FeatureTable
+from globe.model.table import Datum
+
+_WHOLE_NUMBER_TYPES = {"int", "uint", "short", "ushort", "long", "integer"}
+_BOOLEANS = {"1": True, "true": True, "0": False, "false": False}
 
 
 class DataReader:
-    def __init__(self, table: FeatureTable, values: Values) -> None:
-        self._table, self._values, self._names = table, values, values.names
-
-    def read_extended_data(self, element: Element, row: int) -> None:
-        data = list(self._table.data[row])
-        for child in element:
-            name = self._names[child.tag]
-            if name == "data":
-                key, value = sys.intern(child.get("name", "")), None
-                for part in child:
-                    if (part_name := self._names[part.tag]) == "value":
-                        value = text_of(part)
-                    elif part_name == "displayname":
-                        self._table.display_names.setdefault(row, {})[key] = sys.intern(text_of(part))
-                data += (key, (child.text or "").strip() if value is None else value)
-            elif name == "schemadata":
-                self._read_schema_data(child, row, data)
-            else:
-                self._table.unread_xml.setdefault(row, []).append(xml_of(child))
-                for leaf in child.iter():
-                    if not len(leaf):
-                        data += (sys.intern(local_name(leaf)), text_of(leaf))
-        self._table.data[row] = tuple(data)
-
-    def _read_schema_data(self, element: Element, row: int, data: list[object]) -> None:
-        # A Schema in another file is not fetched, so its values stay text.
-        schema_id = sys.intern(element.get("schemaUrl", "").strip().removeprefix("#"))
-        self._table.schema_ids[row] = (*self._table.schema_ids.get(row, ()), schema_id)
-        for child in element:
-            value = [text_of(item) for item in child] if self._names[child.tag] == "simplearraydata" else text_of(child)
-            data += (sys.intern(child.get("name", "")), value)
+    def __init__(self, values: Values) -> None:
+        self._values = values
+        # By the Schema's id or name, then by field: the type and the display name.
+        self._schemas: dict[str, dict[str, tuple[str, str | None]]] = {}
 
     def read_schema(self, element: Element) -> None:
-        schema = {}
-        for name, child in self._values.children(element):
-            if name == "simplefield":
-                display_name = next((text_of(part) for n, part in self._values.children(child) if n == "displayname"), None)
-                schema[child.get("name", "")] = Field(child.get("type", "string").rpartition(":")[2].lower(), display_name)
-        if element.get("parent") or any(name == "parent" for name, _ in self._values.children(element)):
+        children = list(self._values.children(element))
+        schema = {
+            field.get("name", ""): (field.get("type", "").rpartition(":")[2].lower(), self._text(field, "displayname"))
+            for name, field in children
+            if name in ("simplefield", "simplearrayfield")
+        }
+        if element.get("parent") or any(name == "parent" for name, _ in children):
             message = "a <Schema> with a parent is not supported; features of its type are left out"
             self._values.problems.add_once(element.sourceline, message)
         for key in filter(None, (element.get("name"), element.get("id"))):
-            self._table.schemas[key] = schema
+            self._schemas[key] = schema
+
+    def decode(self, xml: bytes) -> list[Datum]:
+        """The data in the ExtendedData elements of one feature."""
+        parser = etree.XMLParser(resolve_entities=False, no_network=True, huge_tree=True)
+        data = []
+        for extended_data in etree.fromstring(b"<data>%b</data>" % xml, parser):
+            for name, child in self._values.children(extended_data):
+                if name == "data":
+                    value = self._text(child, "value") or (child.text or "").strip()
+                    data.append(Datum(child.get("name", ""), value, self._text(child, "displayname")))
+                elif name == "schemadata":
+                    data += self._schema_data(child)
+                else:
+                    data += [Datum(local_name(leaf), text_of(leaf)) for leaf in child.iter() if not len(leaf)]
+        return data
+
+    def _text(self, parent: Element, wanted: str) -> str | None:
+        return next((text_of(child) for name, child in self._values.children(parent) if name == wanted), None)
+
+    def _schema_data(self, element: Element) -> list[Datum]:
+        # A Schema in another file is not fetched, so its values stay text.
+        schema = self._schemas.get(element.get("schemaUrl", "").strip().removeprefix("#"), {})
+        data = []
+        for name, child in self._values.children(element):
+            type_name, display_name = schema.get(child.get("name", ""), ("string", None))
+            if name == "simplearraydata":
+                value: object = [_typed(text_of(item), type_name) for item in child]
+            else:
+                value = _typed(text_of(child), type_name)
+            data.append(Datum(child.get("name", ""), value, display_name))
+        return data
+
+
+def _typed(text: str, type_name: str) -> object:
+    """A value that does not fit its type stays text, so that nothing is lost."""
+    if type_name in ("bool", "boolean"):
+        return _BOOLEANS.get(text.lower(), text)
+    try:
+        if type_name in _WHOLE_NUMBER_TYPES and "_" not in text:
+            return int(text)
+        if type_name in ("float", "double") and "_" not in text and math.isfinite(float(text)):
+            return float(text)
+    except ValueError:
+        pass
+    return text

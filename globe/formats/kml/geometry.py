@@ -89,7 +89,7 @@ class GeometryReader:
     def _read_ring(self, element: Element, row: int, options: _Options) -> _Options:
         """Adds one ring, from an element that holds <coordinates>."""
         text, source = "", element
-        for child in element:
+        for child in element[:]:
             name = self._names[child.tag]
             if name != "coordinates":
                 options = self._with_option(options, name, child, row)
@@ -105,7 +105,7 @@ class GeometryReader:
     def _read_polygon(self, element: Element, row: int, options: _Options) -> None:
         outers: list[Element] = []
         holes: list[list[Element]] = [[]]  # Of each outer ring; any before the first are that one's.
-        for child in element:
+        for child in element[:]:
             name = self._names[child.tag]
             if name in ("outerboundaryis", "linearring"):
                 for ring in self._rings_in(child):

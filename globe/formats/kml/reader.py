@@ -35,7 +35,9 @@ _TAGS = sorted(
     }
 )
 _VOCABULARY = Vocabulary(
-    text_elements=frozenset({"description", "text", "name", "snippet", "value", "simpledata", "displayname", "address"}),
+    text_elements=frozenset(
+        {"description", "text", "name", "snippet", "value", "simpledata", "displayname", "address"}
+    ),
     records=frozenset({"placemark", "groundoverlay", "screenoverlay", "photooverlay", "networklink"}),
     containers=frozenset(_CONTAINER_KINDS),
 )
@@ -66,7 +68,8 @@ class _Reader:
         self._names = self._values.names
         self._geometry = GeometryReader(self._table, self._values)
         self._styles = StyleReader(self._table, self._values)
-        self._data = DataReader(self._table, self._values)
+        self._data = DataReader(self._values)
+        self._table.decode_data = self._data.decode
 
     def read(self, utf8: bytes, progress: Progress) -> FeatureTable:
         open_rows = [ROOT_ROW]
@@ -115,7 +118,7 @@ class _Reader:
         style_url = ""
         inline: Style | StyleMap | None = None
         has_geometry = False
-        for child in element:
+        for child in element[:]:  # A slice is quicker than lxml's iterator.
             name = names[child.tag]
             if name == "name":
                 table.name[row] = text_of(child)
@@ -127,7 +130,7 @@ class _Reader:
                 has_geometry = True
                 self._read_geometry(name, child, row)
             elif name == "extendeddata":
-                self._data.read_extended_data(child, row)
+                table.stored_data[row] = (table.stored_data[row] or b"") + xml_of(child)
             elif name in SELECTOR_NAMES:
                 selector = self._styles.selector(name, child)
                 if kind in _LEAF_KINDS or not id_of(child):

@@ -1,0 +1,3 @@
+from globe.cli import main
+
+main()

@@ -1,0 +1,1 @@
+"""The window and its input. The only code that imports glfw."""

@@ -1,0 +1,141 @@
+"""The window's frame loop."""
+
+import sys
+import time
+from collections.abc import Callable
+from typing import Any
+
+import glfw
+
+from globe.app.controls import Controls
+from globe.app.surface import Surface
+from globe.geo.pose import Viewport
+from globe.model.address import Address
+from globe.render.renderer import Renderer
+from globe.scene.scene import Scene
+from globe.scene.sources import Source
+
+_REST_AFTER_S = 0.25
+_PROGRESS_EVERY_S = 0.2
+_WAKE_FOR_SIGNALS_S = 0.5  # Python handles Ctrl+C only between waits.
+# Each OpenGL call gives up the interpreter, and by default waits 5 ms to get it back from a busy reader.
+_THREAD_SWITCH_S = 1e-4
+
+
+class Window:
+    def __init__(self, scene: Scene, surface: Surface, renderer: Renderer, warn: Callable[[str], None]) -> None:
+        self._scene, self._handle, self._renderer, self._warn = scene, surface.handle, renderer, warn
+        self._controls = Controls(self._handle, scene.navigator)
+        self._drawn: Viewport | None = None
+        self._changed_at_s: float | None = None  # None once the frame at rest is drawn.
+        self._is_exposed = False
+        self._title = ""
+        self._destinations: list[Source] = []
+        self._unreported: list[Source] = []
+        self._failures: list[Source] = []
+        glfw.set_window_refresh_callback(self._handle, self._on_refresh)
+        glfw.set_drop_callback(self._handle, self._on_drop)
+
+    def run(self, go_to_sources: bool) -> None:
+        """Until the window is closed. Raises the first error if none of the sources it began with can be read."""
+        scene, starting = self._scene, list(self._scene.sources.roots)
+        self._unreported, self._destinations = list(starting), list(starting) if go_to_sources else []
+        switch_s = sys.getswitchinterval()
+        sys.setswitchinterval(_THREAD_SWITCH_S)
+        scene.on_progress = glfw.post_empty_event
+        glfw.swap_interval(1)
+        glfw.show_window(self._handle)
+        try:
+            while not glfw.window_should_close(self._handle):
+                has_news = scene.take_news()
+                scene.sources.update()
+                if starting and starting[0].error and all(source.error for source in starting):
+                    raise starting[0].error
+                self._follow_sources()
+                self._step(has_news)
+                self._wait()
+        finally:
+            scene.on_progress = lambda: None
+            sys.setswitchinterval(switch_s)
+            glfw.hide_window(self._handle)
+
+    def _step(self, has_news: bool) -> None:
+        scene, (width_px, height_px) = self._scene, glfw.get_framebuffer_size(self._handle)
+        if not (width_px and height_px):  # Minimised.
+            scene.navigator.stop()
+            self._changed_at_s = self._drawn = None
+            return
+        scene.resize(width_px, height_px, glfw.get_window_content_scale(self._handle)[0] or 1.0)
+        self._controls.apply()
+        if has_news or scene.navigator.viewport is not self._drawn:
+            self._draw(is_at_rest=False)
+            self._changed_at_s = time.monotonic()
+        elif self._seconds_to_rest() == 0:
+            self._draw(is_at_rest=True)
+            self._changed_at_s = None
+        elif self._is_exposed:
+            self._present()
+
+    def _seconds_to_rest(self) -> float | None:
+        """Until the careful frame is due. It is slow, so it waits while a hand is on the globe."""
+        if self._changed_at_s is None or self._scene.navigator.is_dragging:
+            return None
+        return max(self._changed_at_s + _REST_AFTER_S - time.monotonic(), 0)
+
+    def _draw(self, is_at_rest: bool) -> None:
+        scene = self._scene
+        self._drawn = scene.navigator.viewport
+        self._renderer.draw(scene.plan(), lambda depth: scene.symbols.arrange(depth, is_afresh=False), is_at_rest)
+        self._present()
+
+    def _present(self) -> None:
+        self._is_exposed = False
+        self._renderer.present()
+        glfw.swap_buffers(self._handle)
+
+    def _wait(self) -> None:
+        scene = self._scene
+        rest_s = self._seconds_to_rest()
+        if scene.navigator.is_moving or (self._drawn and scene.has_backlog) or rest_s == 0:
+            glfw.poll_events()
+        else:
+            glfw.wait_events_timeout(rest_s or (_PROGRESS_EVERY_S if scene.sources.loading() else _WAKE_FOR_SIGNALS_S))
+
+    def _follow_sources(self) -> None:
+        scene = self._scene
+        for source in [source for source in self._unreported if not source.job]:
+            self._unreported.remove(source)
+            if source.error:
+                self._failures.append(source)
+                self._warn(str(source.error))
+        while self._destinations:
+            source = self._destinations[0]
+            has_own_view = source.prepared and source.prepared.document.view
+            if not has_own_view and any(each.job for each in source.shown()):
+                break
+            self._destinations.pop(0)
+            if view := scene.view_of(source):
+                self._destinations = []
+                scene.set_view(view, fly=self._drawn is not None)
+        self._show_title()
+
+    def _show_title(self) -> None:
+        sources = self._scene.sources
+        names = [source.prepared.document.name for source in sources.roots if source.prepared]
+        if loading := sources.loading():
+            title = f"Opening {loading[0].address.file_name} ({loading[0].progress:.0%}) – Globe"
+        elif self._failures:
+            title = f"{self._failures[-1].error} – Globe"
+        else:
+            title = f"{', '.join(names)[:200]} – Globe" if names else "Globe"
+        if title != self._title:
+            self._title = title
+            glfw.set_window_title(self._handle, title.encode(errors="replace").decode())
+
+    def _on_refresh(self, _: Any) -> None:
+        self._is_exposed = True
+
+    def _on_drop(self, _: Any, paths: list[str]) -> None:
+        self._destinations = [self._scene.sources.open(Address.of(path), path) for path in paths]
+        self._unreported += self._destinations
+        self._failures = []

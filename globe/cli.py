@@ -1,0 +1,184 @@
+"""The `globe` command."""
+
+import json
+import logging
+import os
+import re
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+from PIL import Image
+
+import globe
+from globe.errors import GlobeError
+from globe.geo.views import Camera, LookAt
+from globe.model.problems import printable
+
+_PICTURE_FORMATS = {".png": ("PNG", {"compress_level": 3}), ".jpg": ("JPEG", {"quality": 92, "subsampling": 0})}
+_PICTURE_FORMATS[".jpeg"] = _PICTURE_FORMATS[".jpg"]
+_LARGEST_SIDE_PX = 16384
+
+
+class _View(click.ParamType[LookAt | Camera]):
+    def __init__(self, view_class: type[LookAt] | type[Camera], form: str, most_values: int) -> None:
+        self._view_class, self.name, self._most_values = view_class, form, most_values
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> LookAt | Camera:
+        try:
+            numbers: list[Any] = [float(part) for part in value.split(",")]
+        except ValueError:
+            numbers = []
+        if not 3 <= len(numbers) <= self._most_values:
+            self.fail(f"expected {self.name} in numbers, but got {value!r}", param, ctx)
+        try:
+            return self._view_class(*numbers)
+        except ValueError as error:
+            self.fail(str(error), param, ctx)
+
+
+def _parse_size(_context: click.Context, _parameter: click.Parameter, value: str) -> tuple[int, int]:
+    match = re.fullmatch(r"(\d{1,5})[xX×](\d{1,5})", value.strip())
+    if not match or not all(1 <= int(side) <= _LARGEST_SIDE_PX for side in match.groups()):
+        raise click.BadParameter(f"expected WxH such as 1280x720, each from 1 to {_LARGEST_SIDE_PX}, but got {value!r}")
+    return int(match[1]), int(match[2])
+
+
+def _refuse_nan(_context: click.Context, _parameter: click.Parameter, value: float) -> float:
+    if value != value:
+        raise click.BadParameter("expected a number")
+    return value
+
+
+_offline = click.option("--offline", is_flag=True, help="Send no request at all. GLOBE_OFFLINE=1 does the same.")
+
+
+def _scene_options(command: Callable[..., None]) -> Callable[..., None]:
+    options = [
+        click.argument("sources", nargs=-1, metavar="[SOURCE]..."),
+        click.option("--look-at", type=_View(LookAt, "LON,LAT,RANGE[,HEADING,TILT]", 5), help="A view of the ground."),
+        click.option(
+            "--camera",
+            type=_View(Camera, "LON,LAT,ALTITUDE[,HEADING,TILT,ROLL]", 6),
+            help="A view from a place, in metres above sea level.",
+        ),
+        click.option("--size", default="1280x720", metavar="WxH", callback=_parse_size, show_default=True),
+        click.option(
+            "--exaggeration",
+            type=click.FloatRange(0, 1000),
+            default=1.0,
+            metavar="X",
+            callback=_refuse_nan,
+            help="Scale the heights of the terrain and the data.",
+        ),
+        click.option("--bare", is_flag=True, help="Only the sources, on a black ellipsoid in black space."),
+        _offline,
+    ]
+    for option in reversed(options):
+        command = option(command)
+    return command
+
+
+def _one_view(look_at: LookAt | None, camera: Camera | None) -> LookAt | Camera | None:
+    if look_at and camera:
+        raise click.UsageError("give --look-at or --camera, not both")
+    return look_at or camera
+
+
+@click.command(epilog="Other commands, each with its own --help: globe render, globe info.")
+@_scene_options
+@click.version_option(package_name="globe-viewer", prog_name="globe")
+def _window(sources: tuple[str, ...], look_at: LookAt | None, camera: Camera | None, **options: Any) -> None:
+    """Open KML and KMZ files, given by path or URL, on the globe."""
+    globe.show(*sources, view=_one_view(look_at, camera), **options)
+
+
+@click.command()
+@_scene_options
+@click.option("-o", "--output", required=True, type=click.Path(dir_okay=False, path_type=Path), help="A PNG or JPEG.")
+@click.option(
+    "--timeout",
+    type=click.FloatRange(0),
+    default=60.0,
+    metavar="SECONDS",
+    callback=_refuse_nan,
+    show_default=True,
+    help="How long to wait for links and images.",
+)
+def _render(
+    sources: tuple[str, ...],
+    look_at: LookAt | None,
+    camera: Camera | None,
+    output: Path,
+    timeout: float,
+    **options: Any,
+) -> None:
+    """Write a picture of the sources. Needs no display."""
+    view = _one_view(look_at, camera)
+    if output.suffix.lower() not in _PICTURE_FORMATS:
+        raise click.UsageError(f"the picture's name must end in .png, .jpg or .jpeg, but is {output.name!r}")
+    with globe.Viewer(headless=True, **options) as viewer:
+        for source in sources:
+            viewer.open(source)
+        if view:
+            viewer.view = view
+        _save(viewer.render(timeout=timeout), output)
+
+
+def _save(image: Image.Image, path: Path) -> None:
+    """Whole or not at all, so that a failure never harms an earlier picture."""
+    format_name, settings = _PICTURE_FORMATS[path.suffix.lower()]
+    draft = path.with_name(f".globe-{os.getpid()}.part")
+    try:
+        try:
+            image.save(draft, format_name, **settings)
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise GlobeError(f"{path}: cannot be written: {(error.strerror or str(error)).lower()}") from error
+
+
+@click.command()
+@click.argument("source")
+@click.option("--json", "as_json", is_flag=True, help="Print it as JSON.")
+@_offline
+def _info(source: str, as_json: bool, offline: bool) -> None:
+    """Say what a source holds, and what was wrong with it. Follows no link."""
+    document = globe.read(source, offline)
+    summary = document.summary()
+    if as_json:
+        click.echo(json.dumps(summary))
+        return
+    counts = {key: f"{summary[key]:,}" for key in ("features", "points", "lines", "polygons")}
+    edges = zip(("west", "south", "east", "north"), summary["bounds"] or (), strict=False)
+    bounds = ", ".join(f"{edge} {round(value, 7):.10g}" for edge, value in edges) or "none"
+    rows = {"name": printable(summary["name"]), "format": summary["format"].upper(), **counts, "bounds": bounds}
+    for key, value in rows.items():
+        click.echo(f"{key.capitalize():<10}{value}")
+    for problem in document.problems:
+        logging.getLogger("globe").warning(problem.describe(document.label))
+
+
+def main() -> None:
+    arguments = sys.argv[1:]
+    command, name = _window, "globe"
+    if arguments and (chosen := {"render": _render, "info": _info}.get(arguments[0])):
+        command, name = chosen, f"globe {arguments.pop(0)}"
+    if reconfigure := getattr(sys.stdout, "reconfigure", None):
+        reconfigure(errors="backslashreplace")
+    handler = logging.StreamHandler()
+    handler.setFormatter(logging.Formatter("globe: warning: %(message)s"))
+    logging.getLogger("globe").addHandler(handler)
+    try:
+        command.main(arguments, name, standalone_mode=False, help_option_names=["-h", "--help"])
+    except click.UsageError as error:
+        click.echo(f"globe: error: {error.format_message().rstrip('.')}. See: {name} --help", err=True)
+        sys.exit(2)
+    except GlobeError as error:
+        click.echo(f"globe: error: {error}", err=True)
+        sys.exit(1)
+    except click.Abort:
+        sys.exit(130)

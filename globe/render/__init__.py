@@ -1,0 +1,8 @@
+"""Draws the scene's draw lists. The only code that imports OpenGL, and it keeps to 3.3 core."""
+
+import os
+
+import OpenGL
+
+# Asking for errors after every call doubles its cost. The tests turn this on.
+OpenGL.ERROR_CHECKING = OpenGL.ERROR_LOGGING = bool(os.environ.get("GLOBE_CHECK_GL"))

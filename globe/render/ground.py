@@ -1,0 +1,79 @@
+"""Draws the terrain tiles."""
+
+import ctypes
+
+import numpy as np
+from OpenGL import GL
+
+from globe.arrays import Ints
+from globe.render.covers import CoverPainter
+from globe.render.objects import Buffer, Copies, Texture, VertexArray
+from globe.render.programs import Program, Programs
+from globe.scene.drawables import RIM, TILE_CELLS, DrawList, TerrainMesh, TileDraw
+from globe.scene.terrain.shape import STRIDES
+
+_NO_MEDIUM, _AIR, _WATER = range(3)
+
+
+def _triangles(stride: int) -> Ints:
+    """Anticlockwise from outside: the grid's, then the skirts'."""
+    nodes = (TILE_CELLS + 1) ** 2
+    grid = np.arange(nodes).reshape(TILE_CELLS + 1, -1)[::stride, ::stride]
+    rim, hem = RIM[:, ::stride], (nodes + np.arange(RIM.size).reshape(RIM.shape))[:, ::stride]
+    quads = [
+        (grid[:-1, :-1], grid[:-1, 1:], grid[1:, :-1], grid[1:, 1:]),
+        (hem[:, :-1], hem[:, 1:], rim[:, :-1], rim[:, 1:]),
+    ]
+    return np.concatenate([np.stack([a, b, c, c, b, d], axis=-1).ravel() for a, b, c, d in quads]).astype(np.uint16)
+
+
+class GroundPass:
+    def __init__(self, programs: Programs, covers: CoverPainter) -> None:
+        self._programs, self._covers = programs, covers
+        lists = [_triangles(stride) for stride in STRIDES]
+        starts = np.cumsum([0] + [indices.nbytes for indices in lists]).tolist()
+        self._spans = {stride: (len(lists[i]), ctypes.c_void_p(starts[i])) for i, stride in enumerate(STRIDES)}
+        indices = Buffer(np.concatenate(lists))
+        self.meshes = Copies[TerrainMesh, VertexArray](lambda mesh: VertexArray(mesh.vertices, [3, 2, 3, 3], indices))
+        self._blank = Texture(1, 1, np.zeros(4, np.uint8))
+
+    def draw(self, draw_list: DrawList) -> None:
+        """Leaves the depth of whatever hides things: the ground, or the bed where the sea is clear."""
+        medium = _WATER if draw_list.is_under_water else _AIR if draw_list.has_atmosphere else _NO_MEDIUM
+        program = self._begin("", medium, draw_list.is_under_water)
+        for tile in draw_list.tiles:
+            (self._covers.of(tile.cover).ground if tile.cover else self._blank).bind(0)
+            self._draw_tile(program, tile, draw_list)
+        if draw_list.sea_is_clear and not draw_list.is_under_water:
+            GL.glClear(GL.GL_DEPTH_BUFFER_BIT)
+            self.draw_depth(draw_list)
+        GL.glEnable(GL.GL_BLEND)
+        for tile in draw_list.tiles:
+            if tile.cover and (bed := self._covers.of(tile.cover).bed):
+                bed.bind(0)
+                self._draw_tile(self._begin("", _NO_MEDIUM, is_drained=True), tile, draw_list)
+        GL.glDisable(GL.GL_CULL_FACE)
+
+    def draw_depth(self, draw_list: DrawList) -> None:
+        GL.glColorMask(False, False, False, False)
+        program = self._begin("DEPTH_ONLY", _NO_MEDIUM, draw_list.sea_is_clear)
+        for tile in draw_list.tiles:
+            self._draw_tile(program, tile, draw_list)
+        GL.glColorMask(True, True, True, True)
+        GL.glDisable(GL.GL_CULL_FACE)
+
+    def _begin(self, define: str, medium: int, is_drained: bool) -> Program:
+        program = self._programs.use("terrain", define)
+        GL.glUniform1i(program["u_medium"], medium)
+        GL.glUniform1f(program["u_drained"], is_drained)
+        GL.glEnable(GL.GL_CULL_FACE)
+        return program
+
+    def _draw_tile(self, program: Program, tile: TileDraw, draw_list: DrawList) -> None:
+        self.meshes.of(tile.mesh).bind()
+        GL.glUniform3f(
+            program["u_origin_relative"], *(tile.mesh.origin_ecef - draw_list.viewport.pose.eye_ecef).tolist()
+        )
+        GL.glUniform4f(program["u_window_uv"], *tile.window_uv)
+        count, start = self._spans[tile.stride]
+        GL.glDrawElements(GL.GL_TRIANGLES, count, GL.GL_UNSIGNED_SHORT, start)

@@ -1,0 +1,179 @@
+"""Thin owners of OpenGL objects."""
+
+import ctypes
+import weakref
+from collections import deque
+from collections.abc import Callable, Sequence
+from typing import Any, Generic, Protocol, TypeVar
+
+import numpy as np
+from OpenGL import GL
+
+from globe.arrays import Floats32, Pixels
+
+
+class Deletable(Protocol):
+    def delete(self) -> None: ...
+
+
+Drawable = TypeVar("Drawable")
+Copy = TypeVar("Copy", bound=Deletable)
+
+
+class Copies(Generic[Drawable, Copy]):
+    """The GPU's copies of drawables. A copy is deleted at the first sweep after the scene lets its drawable go."""
+
+    def __init__(self, make: Callable[[Drawable], Copy]) -> None:
+        self._make = make
+        self._copies: dict[weakref.ref[Drawable], Copy] = {}
+        self._dead: deque[weakref.ref[Drawable]] = deque()
+
+    def __len__(self) -> int:
+        return len(self._copies)
+
+    def of(self, drawable: Drawable) -> Copy:
+        copy = self._copies.get(weakref.ref(drawable))
+        if copy is None:
+            copy = self._copies[weakref.ref(drawable, self._dead.append)] = self._make(drawable)
+        return copy
+
+    def sweep(self) -> None:
+        while self._dead:
+            self._copies.pop(self._dead.popleft()).delete()
+
+
+class Buffer:
+    def __init__(self, data: np.ndarray[Any, Any] | None = None) -> None:
+        self.handle = int(GL.glGenBuffers(1))
+        if data is not None:
+            self.fill(data)
+
+    def fill(self, data: np.ndarray[Any, Any], usage: int = GL.GL_STATIC_DRAW) -> None:
+        # This target belongs to no vertex array, so filling disturbs none.
+        GL.glBindBuffer(GL.GL_COPY_WRITE_BUFFER, self.handle)
+        GL.glBufferData(GL.GL_COPY_WRITE_BUFFER, data.nbytes, np.ascontiguousarray(data), usage)
+
+    def delete(self) -> None:
+        GL.glDeleteBuffers(1, [self.handle])
+
+
+class VertexArray:
+    """Rows of float32, cut into attributes of the given sizes."""
+
+    def __init__(self, vertices: Floats32, sizes: Sequence[int], indices: Buffer | None = None) -> None:
+        self.handle, self.vertices = int(GL.glGenVertexArrays(1)), Buffer(vertices)
+        self.bind()
+        GL.glBindBuffer(GL.GL_ARRAY_BUFFER, self.vertices.handle)
+        for location, size in enumerate(sizes):
+            GL.glEnableVertexAttribArray(location)
+            offset = ctypes.c_void_p(4 * sum(sizes[:location]))
+            GL.glVertexAttribPointer(location, size, GL.GL_FLOAT, False, 4 * sum(sizes), offset)
+        if indices:
+            GL.glBindBuffer(GL.GL_ELEMENT_ARRAY_BUFFER, indices.handle)
+
+    def bind(self) -> None:
+        GL.glBindVertexArray(self.handle)
+
+    def delete(self) -> None:
+        GL.glDeleteVertexArrays(1, [self.handle])
+        self.vertices.delete()
+
+
+class QuadIndices(Buffer):
+    """Two triangles for every four vertices, for as many quads as have been asked for."""
+
+    _quads = 0
+
+    def draw(self, quads: int) -> None:
+        if quads > self._quads:
+            self._quads = max(quads * 5 // 4, 4096)
+            self.fill(np.arange(self._quads, dtype=np.uint32)[:, None] * 4 + np.array([0, 1, 2, 2, 1, 3], np.uint32))
+        GL.glDrawElements(GL.GL_TRIANGLES, 6 * quads, GL.GL_UNSIGNED_INT, None)
+
+
+class BufferTexture:
+    """An array that shaders index."""
+
+    def __init__(self, data: np.ndarray[Any, Any], texel_format: int) -> None:
+        self.handle, self.buffer = int(GL.glGenTextures(1)), Buffer(data)
+        self.bind(0)
+        GL.glTexBuffer(GL.GL_TEXTURE_BUFFER, texel_format, self.buffer.handle)
+
+    def bind(self, unit: int) -> None:
+        GL.glActiveTexture(GL.GL_TEXTURE0 + unit)
+        GL.glBindTexture(GL.GL_TEXTURE_BUFFER, self.handle)
+
+    def delete(self) -> None:
+        GL.glDeleteTextures([self.handle])
+        self.buffer.delete()
+
+
+class Texture:
+    """RGBA bytes, or float32 depth."""
+
+    def __init__(self, width_px: int, height_px: int, pixels: Pixels | None = None, is_depth: bool = False) -> None:
+        self.handle, self.size_px = int(GL.glGenTextures(1)), (width_px, height_px)
+        self.bind(0)
+        stored, given, sample = (
+            (GL.GL_DEPTH_COMPONENT32F, GL.GL_DEPTH_COMPONENT, GL.GL_FLOAT)
+            if is_depth
+            else (GL.GL_RGBA8, GL.GL_RGBA, GL.GL_UNSIGNED_BYTE)
+        )
+        GL.glTexImage2D(GL.GL_TEXTURE_2D, 0, stored, width_px, height_px, 0, given, sample, pixels)
+        for name in (GL.GL_TEXTURE_MIN_FILTER, GL.GL_TEXTURE_MAG_FILTER):
+            GL.glTexParameteri(GL.GL_TEXTURE_2D, name, GL.GL_NEAREST if is_depth else GL.GL_LINEAR)
+        for name in (GL.GL_TEXTURE_WRAP_S, GL.GL_TEXTURE_WRAP_T):
+            GL.glTexParameteri(GL.GL_TEXTURE_2D, name, GL.GL_CLAMP_TO_EDGE)
+
+    def bind(self, unit: int) -> None:
+        GL.glActiveTexture(GL.GL_TEXTURE0 + unit)
+        GL.glBindTexture(GL.GL_TEXTURE_2D, self.handle)
+
+    def delete(self) -> None:
+        GL.glDeleteTextures([self.handle])
+
+
+class Framebuffer:
+    def __init__(self) -> None:
+        self.handle = int(GL.glGenFramebuffers(1))
+
+    def draw_to(self, colour: Texture, depth: Texture | None = None) -> None:
+        GL.glBindFramebuffer(GL.GL_FRAMEBUFFER, self.handle)
+        GL.glFramebufferTexture2D(GL.GL_FRAMEBUFFER, GL.GL_COLOR_ATTACHMENT0, GL.GL_TEXTURE_2D, colour.handle, 0)
+        GL.glFramebufferTexture2D(
+            GL.GL_FRAMEBUFFER, GL.GL_DEPTH_ATTACHMENT, GL.GL_TEXTURE_2D, depth.handle if depth else 0, 0
+        )
+        GL.glViewport(0, 0, *colour.size_px)
+
+    def copy_to(self, target: int, source_px: tuple[int, int], target_px: tuple[int, int], what: int) -> None:
+        """Halving a colour picture this way averages each four pixels."""
+        GL.glBindFramebuffer(GL.GL_READ_FRAMEBUFFER, self.handle)
+        GL.glBindFramebuffer(GL.GL_DRAW_FRAMEBUFFER, target)
+        is_smoothed = what == GL.GL_COLOR_BUFFER_BIT and source_px != target_px
+        GL.glBlitFramebuffer(0, 0, *source_px, 0, 0, *target_px, what, GL.GL_LINEAR if is_smoothed else GL.GL_NEAREST)
+
+    def delete(self) -> None:
+        GL.glDeleteFramebuffers(1, [self.handle])
+
+
+class Target(Framebuffer):
+    """A picture with depth to draw into."""
+
+    def __init__(self, width_px: int, height_px: int) -> None:
+        super().__init__()
+        self.size_px = width_px, height_px
+        self.colour, self.depth = Texture(width_px, height_px), Texture(width_px, height_px, is_depth=True)
+        self._spare_depths: list[Texture] = []
+        self.bind()
+
+    def bind(self, depth: Texture | None = None) -> None:
+        self.draw_to(self.colour, depth or self.depth)
+
+    def spare_depths(self) -> list[Texture]:
+        self._spare_depths = self._spare_depths or [Texture(*self.size_px, is_depth=True) for _ in range(2)]
+        return self._spare_depths
+
+    def delete(self) -> None:
+        super().delete()
+        for texture in (self.colour, self.depth, *self._spare_depths):
+            texture.delete()

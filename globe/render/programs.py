@@ -1,0 +1,64 @@
+"""Compiles the shaders."""
+
+import re
+from functools import cache
+
+from OpenGL import GL
+
+from globe.errors import GlobeError
+from globe.paths import data_path
+
+VIEW_BINDING = 0
+# Each sampler has one texture unit in every program.
+UNITS = {"u_cover": 0, "u_image": 0, "u_atlas": 0, "u_palette": 1, "u_points": 2, "u_layer_behind": 3}
+
+
+@cache
+def source_of(file_name: str) -> str:
+    text = data_path("shaders", file_name).read_text(encoding="utf-8")
+    return re.sub(r'^#include "(.+)"$', lambda match: source_of(match[1]), text, flags=re.MULTILINE)
+
+
+class Program(dict[str, int]):
+    """Maps the names of uniforms to their locations."""
+
+    def __init__(self, name: str, define: str) -> None:
+        self.handle = GL.glCreateProgram()
+        header = "#version 330 core\n" + (f"#define {define}\n" if define else "")
+        for stage, suffix in ((GL.GL_VERTEX_SHADER, "vert"), (GL.GL_FRAGMENT_SHADER, "frag")):
+            shader = GL.glCreateShader(stage)
+            GL.glShaderSource(shader, header + source_of(f"{name}.{suffix}"))
+            GL.glCompileShader(shader)
+            if not GL.glGetShaderiv(shader, GL.GL_COMPILE_STATUS):
+                raise _refusal(f"{name}.{suffix}", GL.glGetShaderInfoLog(shader))
+            GL.glAttachShader(self.handle, shader)
+            GL.glDeleteShader(shader)
+        GL.glLinkProgram(self.handle)
+        if not GL.glGetProgramiv(self.handle, GL.GL_LINK_STATUS):
+            raise _refusal(name, GL.glGetProgramInfoLog(self.handle))
+        GL.glUseProgram(self.handle)
+        for sampler, unit in UNITS.items():
+            GL.glUniform1i(self[sampler], unit)
+        if (block := GL.glGetUniformBlockIndex(self.handle, "View")) != GL.GL_INVALID_INDEX:
+            GL.glUniformBlockBinding(self.handle, block, VIEW_BINDING)
+
+    def __missing__(self, uniform: str) -> int:
+        self[uniform] = GL.glGetUniformLocation(self.handle, uniform)
+        return self[uniform]
+
+
+def _refusal(name: str, log: bytes) -> GlobeError:
+    return GlobeError(f"the OpenGL driver refused the shader {name}: {' '.join(log.decode(errors='replace').split())}")
+
+
+class Programs:
+    """Compiled on first use."""
+
+    def __init__(self) -> None:
+        self._compiled: dict[tuple[str, str], Program] = {}
+
+    def use(self, name: str, define: str = "") -> Program:
+        if (name, define) not in self._compiled:
+            self._compiled[name, define] = Program(name, define)
+        GL.glUseProgram(self._compiled[name, define].handle)
+        return self._compiled[name, define]

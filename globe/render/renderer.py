@@ -1,0 +1,165 @@
+"""Draws whole frames, in the current OpenGL context."""
+
+from collections.abc import Callable
+
+import numpy as np
+from OpenGL import GL
+from PIL import Image
+
+from globe.arrays import Floats32
+from globe.errors import GlobeError
+from globe.geo.pose import Viewport
+from globe.render.covers import CoverPainter
+from globe.render.ground import GroundPass
+from globe.render.objects import Buffer, QuadIndices, Target
+from globe.render.palettes import Palettes
+from globe.render.programs import VIEW_BINDING, Programs
+from globe.render.shapes import ShapePass, count_triangles
+from globe.render.sky import SkyPass
+from globe.render.sprites import SpritePass
+from globe.scene.drawables import DrawList, MeshDraw, Palette, Ribbons, Sprites, split_precision
+
+# Given a way to read the depth of solid things, lays out the icons and labels.
+Arrange = Callable[[Callable[[], Floats32]], Sprites | None]
+
+_METRES_PER_DEPTH = 2.0**36  # As in depth.glsl.
+_WATER_COLOUR = (0.02, 0.09, 0.2)  # As in terrain.vert.
+_SOFTWARE_RENDERERS = (b"llvmpipe", b"softpipe", b"swiftshader", b"software", b"basic render")
+_MOST_SUPERSAMPLED_PX = 3840 * 2160
+_MOST_SUPERSAMPLED_PX_IN_MOTION = 2560 * 1440
+_MOST_LAYERS, _MOST_LAYERS_IN_MOTION = 12, 4
+_PEELED_TRIANGLES = 400_000  # For all layers together, on a software renderer.
+
+
+class Renderer:
+    def __init__(self) -> None:
+        name = (GL.glGetString(GL.GL_RENDERER) or b"").lower()
+        self._is_software = any(word in name for word in _SOFTWARE_RENDERERS)
+        self._largest_side_px = int(GL.glGetIntegerv(GL.GL_MAX_TEXTURE_SIZE))
+        extensions = {GL.glGetStringi(GL.GL_EXTENSIONS, i) for i in range(int(GL.glGetIntegerv(GL.GL_NUM_EXTENSIONS)))}
+        anisotropy = 8 if b"GL_EXT_texture_filter_anisotropic" in extensions and not self._is_software else 1
+        programs, quads = Programs(), QuadIndices()
+        self._palettes = Palettes()
+        self._covers = CoverPainter(programs, self._palettes, anisotropy)
+        self._sky, self._ground = SkyPass(programs), GroundPass(programs, self._covers)
+        self._shapes, self._sprites = ShapePass(programs, self._palettes, quads), SpritePass(programs, quads)
+        self._view = Buffer()
+        self._targets: dict[str, Target] = {}
+        GL.glBlendFunc(GL.GL_ONE, GL.GL_ONE_MINUS_SRC_ALPHA)
+        GL.glDepthFunc(GL.GL_LEQUAL)
+
+    def draw(self, draw_list: DrawList, arrange: Arrange, is_at_rest: bool) -> None:
+        """A frame at rest gets all the care; one in motion gets what the machine can afford."""
+        for copies in (self._palettes, self._covers, self._ground.meshes, self._shapes.meshes, self._shapes.ribbons):
+            copies.sweep()
+        GL.glDisable(GL.GL_DEPTH_TEST)
+        for tile in draw_list.tiles:
+            if tile.cover:
+                self._covers.refresh(tile.cover)
+        viewport = draw_list.viewport
+        picture = self._target("picture", viewport, 1)
+        samples = self._samples_per_px(viewport, is_at_rest)
+        world = self._target("supersampled", viewport, samples) if samples > 1 else picture
+        self._begin(world, viewport, _WATER_COLOUR if draw_list.is_under_water else (0, 0, 0))
+        if draw_list.has_atmosphere and not draw_list.is_under_water:
+            self._sky.draw()
+        GL.glEnable(GL.GL_DEPTH_TEST)
+        self._ground.draw(draw_list)
+        self._shapes.draw(item for item in draw_list.opaque if isinstance(item, MeshDraw))
+        sprites = arrange(lambda: self._read_depth_m(world, picture))
+        self._shapes.draw_ground_lines(draw_list.tiles)
+        self._shapes.draw(item for item in draw_list.opaque if isinstance(item, Ribbons))
+        if draw_list.translucent:
+            self._shapes.draw_translucent(draw_list.translucent, world, self._exact_layers(draw_list, is_at_rest))
+        GL.glDisable(GL.GL_DEPTH_TEST)
+        if world is not picture:
+            world.copy_to(picture.handle, world.size_px, picture.size_px, GL.GL_COLOR_BUFFER_BIT)
+        picture.bind()
+        if sprites:
+            self._sprites.draw(sprites, picture.size_px)
+
+    def image(self) -> Image.Image:
+        """The last frame."""
+        picture = self._targets["picture"]
+        picture.bind()
+        pixels = np.empty((*picture.size_px[::-1], 4), np.uint8)
+        GL.glReadPixels(0, 0, *picture.size_px, GL.GL_RGBA, GL.GL_UNSIGNED_BYTE, pixels)
+        return Image.frombytes("RGB", picture.size_px, pixels.data, "raw", "RGBX", 0, -1)
+
+    def present(self) -> None:
+        """Copies the last frame to the window."""
+        picture = self._targets["picture"]
+        GL.glBindFramebuffer(GL.GL_FRAMEBUFFER, 0)
+        GL.glClearColor(0, 0, 0, 1)
+        GL.glClear(GL.GL_COLOR_BUFFER_BIT)
+        picture.copy_to(0, picture.size_px, picture.size_px, GL.GL_COLOR_BUFFER_BIT)
+
+    def pick(self, draw_list: DrawList, x_px: int, y_px: int) -> tuple[Palette, int] | None:
+        """The row of the nearest line or mesh at a pixel, found by drawing row numbers into that pixel alone."""
+        viewport = draw_list.viewport
+        pixel = (x_px, viewport.height_px - 1 - y_px, 1, 1)
+        target = self._target("picking", viewport, 1)
+        GL.glScissor(*pixel)
+        GL.glEnable(GL.GL_SCISSOR_TEST)
+        self._begin(target, viewport, (0, 0, 0))
+        GL.glEnable(GL.GL_DEPTH_TEST)
+        self._ground.draw_depth(draw_list)
+        first_ids = self._shapes.pick_ids = {}
+        self._shapes.draw_ground_lines(draw_list.tiles)
+        self._shapes.draw(draw_list.opaque + draw_list.translucent)
+        self._shapes.pick_ids = None
+        GL.glDisable(GL.GL_SCISSOR_TEST)
+        rgba = np.zeros(4, np.uint8)
+        GL.glReadPixels(*pixel, GL.GL_RGBA, GL.GL_UNSIGNED_BYTE, rgba)
+        number = int(rgba.view("<u4")[0])
+        return next(
+            ((palette, number - first) for palette, first in reversed(first_ids.items()) if first <= number), None
+        )
+
+    def _samples_per_px(self, viewport: Viewport, is_at_rest: bool) -> int:
+        most_px = _MOST_SUPERSAMPLED_PX if is_at_rest else 0 if self._is_software else _MOST_SUPERSAMPLED_PX_IN_MOTION
+        fits = 2 * max(viewport.width_px, viewport.height_px) <= self._largest_side_px
+        return 2 if fits and viewport.width_px * viewport.height_px <= most_px else 1
+
+    def _exact_layers(self, draw_list: DrawList, is_at_rest: bool) -> int:
+        most = _MOST_LAYERS if is_at_rest else 0 if self._is_software else _MOST_LAYERS_IN_MOTION
+        budget = _PEELED_TRIANGLES * (1 if self._is_software else 20)
+        return min(most, budget // max(count_triangles(draw_list.translucent), 1))
+
+    def _target(self, purpose: str, viewport: Viewport, samples: int) -> Target:
+        size_px = viewport.width_px * samples, viewport.height_px * samples
+        if max(size_px) > self._largest_side_px:
+            raise GlobeError(f"this OpenGL driver draws pictures of at most {self._largest_side_px} pixels a side")
+        if purpose in self._targets and self._targets[purpose].size_px != size_px:
+            self._targets.pop(purpose).delete()
+        if purpose not in self._targets:
+            self._targets[purpose] = Target(*size_px)
+            if GL.glCheckFramebufferStatus(GL.GL_FRAMEBUFFER) != GL.GL_FRAMEBUFFER_COMPLETE:
+                raise GlobeError(
+                    f"there is not enough graphics memory for {viewport.width_px}x{viewport.height_px} pixels"
+                )
+        return self._targets[purpose]
+
+    def _begin(self, target: Target, viewport: Viewport, background: tuple[float, float, float]) -> None:
+        target.bind()
+        GL.glDisable(GL.GL_BLEND)
+        GL.glClearColor(*background, 0)
+        GL.glClear(GL.GL_COLOR_BUFFER_BIT | GL.GL_DEPTH_BUFFER_BIT)
+        samples = target.size_px[0] // viewport.width_px
+        block = np.zeros((6, 4), np.float32)  # The View block of view.glsl.
+        block[:3, :3] = viewport.pose.axes_ecef
+        block[3, :3], block[4, :3] = split_precision(viewport.pose.eye_ecef)
+        block[3:5, 3] = viewport.focal_px * samples, samples
+        block[5] = *target.size_px, viewport.pixel_ratio, viewport.pose.place[2]
+        self._view.fill(block, GL.GL_STREAM_DRAW)
+        GL.glBindBufferBase(GL.GL_UNIFORM_BUFFER, VIEW_BINDING, self._view.handle)
+
+    def _read_depth_m(self, world: Target, picture: Target) -> Floats32:
+        if world is not picture:
+            world.copy_to(picture.handle, world.size_px, picture.size_px, GL.GL_DEPTH_BUFFER_BIT)
+        picture.bind()
+        depth = np.empty(picture.size_px[::-1], np.float32)
+        GL.glReadPixels(0, 0, *picture.size_px, GL.GL_DEPTH_COMPONENT, GL.GL_FLOAT, depth)
+        world.bind()
+        depth *= _METRES_PER_DEPTH
+        return depth[::-1]

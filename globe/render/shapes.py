@@ -1,0 +1,116 @@
+"""Draws meshes and ribbons."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from OpenGL import GL
+
+from globe.arrays import Ints
+from globe.render.objects import Buffer, BufferTexture, Copies, QuadIndices, Target, VertexArray
+from globe.render.palettes import Palettes
+from globe.render.programs import UNITS, Program, Programs
+from globe.scene.drawables import WHOLE_TILE, Mesh, MeshDraw, Palette, Ribbons, TileDraw
+
+
+class _MeshArray(VertexArray):
+    def __init__(self, mesh: Mesh) -> None:
+        self.indices = Buffer(mesh.triangles)
+        self.order: Ints | None = None
+        super().__init__(mesh.vertices, [4, 4], self.indices)
+
+    def delete(self) -> None:
+        super().delete()
+        self.indices.delete()
+
+
+def count_triangles(items: Iterable[MeshDraw | Ribbons]) -> int:
+    return sum(2 * len(item.points) if isinstance(item, Ribbons) else len(item.mesh.triangles) for item in items)
+
+
+class ShapePass:
+    def __init__(self, programs: Programs, palettes: Palettes, quads: QuadIndices) -> None:
+        self._programs, self._palettes, self._quads = programs, palettes, quads
+        self.meshes = Copies[Mesh, _MeshArray](_MeshArray)
+        self.ribbons = Copies[Ribbons, BufferTexture](lambda ribbons: BufferTexture(ribbons.points, GL.GL_RGBA32F))
+        self._no_attributes = VertexArray(np.zeros(1, np.float32), [], quads)
+        self._query = int(np.ravel(GL.glGenQueries(1))[0])
+        # While this is a dictionary, rows are drawn as numbers, and it gathers the first number of each palette.
+        self.pick_ids: dict[Palette, int] | None = None
+
+    def draw(self, items: Iterable[MeshDraw | Ribbons], define: str = "") -> None:
+        for item in items:
+            if isinstance(item, Ribbons):
+                self._draw_ribbons(item, define, WHOLE_TILE)
+            else:
+                self._draw_mesh(item, define)
+
+    def draw_ground_lines(self, tiles: Sequence[TileDraw]) -> None:
+        """They write no depth, so that their order alone stacks them."""
+        GL.glDepthMask(False)
+        for tile in tiles:
+            for ribbons in tile.cover.ribbons if tile.cover else ():
+                self._draw_ribbons(ribbons, "", tile.window_uv)
+        GL.glDepthMask(True)
+
+    def draw_translucent(self, items: Sequence[MeshDraw | Ribbons], target: Target, exact_layers: int) -> None:
+        """Peels layers off from the back, which is right even where shapes cut through one another.
+
+        What lies in front of the last layer is drawn in the order given.
+        """
+        behind = target.depth
+        for layer in range(exact_layers):
+            farthest = target.spare_depths()[layer % 2]
+            target.bind(farthest)
+            behind.bind(UNITS["u_layer_behind"])
+            if not self._find_farthest(items):
+                break
+            GL.glDepthFunc(GL.GL_EQUAL)
+            self.draw(items, "PEEL")
+            behind = farthest
+        else:
+            target.bind(behind)
+            GL.glDepthMask(False)
+            GL.glDepthFunc(GL.GL_LESS)
+            self.draw(items)
+        GL.glDepthMask(True)
+        GL.glDepthFunc(GL.GL_LEQUAL)
+        target.bind()
+
+    def _find_farthest(self, items: Sequence[MeshDraw | Ribbons]) -> bool:
+        """Writes the depth of the farthest fragments not yet drawn, and says whether there were any."""
+        GL.glClearBufferfv(GL.GL_DEPTH, 0, [0.0])
+        GL.glDepthFunc(GL.GL_GREATER)
+        GL.glColorMask(False, False, False, False)
+        GL.glBeginQuery(GL.GL_ANY_SAMPLES_PASSED, self._query)
+        self.draw(items, "PEEL")
+        GL.glEndQuery(GL.GL_ANY_SAMPLES_PASSED)
+        GL.glColorMask(True, True, True, True)
+        return bool(GL.glGetQueryObjectuiv(self._query, GL.GL_QUERY_RESULT))
+
+    def _use(self, name: str, define: str, palette: Palette) -> Program:
+        program = self._programs.use(name, define)
+        self._palettes.bind(palette)
+        ids = self.pick_ids
+        if ids is not None and palette not in ids:
+            ids[palette] = 1 + sum(len(other.rows) for other in ids)
+        GL.glUniform1i(program["u_first_pick_id"], 0 if ids is None else ids[palette])
+        return program
+
+    def _draw_mesh(self, item: MeshDraw, define: str) -> None:
+        array = self.meshes.of(item.mesh)
+        if item.far_to_near is not None and item.far_to_near is not array.order:
+            array.order = item.far_to_near
+            array.indices.fill(item.far_to_near, GL.GL_STREAM_DRAW)
+        self._use("mesh", define, item.mesh.palette)
+        array.bind()
+        GL.glDrawElements(GL.GL_TRIANGLES, item.mesh.triangles.size, GL.GL_UNSIGNED_INT, None)
+
+    def _draw_ribbons(self, ribbons: Ribbons, define: str, window_uv: tuple[float, float, float, float]) -> None:
+        if len(ribbons.points) < 2:
+            return
+        self.ribbons.of(ribbons).bind(UNITS["u_points"])
+        program = self._use("ribbon", define, ribbons.palette)
+        GL.glUniform1i(program["u_point_count"], len(ribbons.points))
+        GL.glUniform4f(program["u_window_uv"], *window_uv)
+        self._no_attributes.bind()
+        self._quads.draw(len(ribbons.points) - 1)

@@ -1,0 +1,76 @@
+"""A view that shows some data whole."""
+
+import math
+
+import numpy as np
+
+from globe.arrays import Floats
+from globe.geo.ellipsoid import EQUATORIAL_RADIUS_M, east_north_up, to_ecef, wrap_longitude
+from globe.geo.views import DEFAULT_FOV_DEG, LookAt
+from globe.model.table import FeatureTable
+from globe.scene.earth import Earth
+
+_MARGIN = 1.3
+_RANGE_FOR_A_POINT_M = 1000.0
+_SHORTEST_RANGE_M = 60.0
+_MOST_SAMPLES = 4000
+
+
+def _tangents(aspect: float) -> tuple[float, float]:
+    across = math.tan(math.radians(DEFAULT_FOV_DEG / 2))
+    return across, across / aspect
+
+
+def whole_earth(aspect: float, lon_deg: float = 10.0, lat_deg: float = 25.0) -> LookAt:
+    """`aspect` is the picture's width over its height."""
+    half_angle = math.atan(min(_tangents(aspect)) * 0.88)
+    return LookAt(lon_deg, lat_deg, EQUATORIAL_RADIUS_M / math.sin(half_angle) - EQUATORIAL_RADIUS_M)
+
+
+def frame(tables: list[FeatureTable], earth: Earth, aspect: float) -> LookAt | None:
+    """From straight above, on what is visible or else on everything. None if there is no geometry."""
+    samples = _samples(tables, only_shown=True) or _samples(tables, only_shown=False)
+    if not samples:
+        return None
+    sampled = np.concatenate(samples)
+    coordinates, modes = sampled[:, :3], sampled[:, 3].astype(int)
+    lon_deg, lat_deg = _middle_deg(coordinates)
+    ecef = to_ecef(coordinates[:, 0], coordinates[:, 1], earth.heights_of(coordinates, modes)[0])
+    centre_ecef = to_ecef(lon_deg, lat_deg, earth.levels_at(lon_deg, lat_deg)[1])
+    east_m, north_m, up_m = ((ecef - centre_ecef) @ east_north_up(lon_deg, lat_deg)).T
+    across, down = _tangents(aspect)
+    standoff_m = np.maximum(np.abs(east_m) / across, np.abs(north_m) / down) * _MARGIN
+    least_m = _SHORTEST_RANGE_M if standoff_m.max() > 1 else _RANGE_FOR_A_POINT_M
+    range_m = max(float((up_m + np.maximum(standoff_m, least_m)).max()), least_m)
+    drop_m = -float(up_m.min())  # What the Earth's curve takes away must still be this side of the horizon.
+    globe = whole_earth(aspect, lon_deg, lat_deg)
+    return LookAt(lon_deg, lat_deg, max(range_m, globe.range if drop_m > 0.5 * EQUATORIAL_RADIUS_M else 0))
+
+
+def _samples(tables: list[FeatureTable], only_shown: bool) -> list[Floats]:
+    """Coordinates with their altitude modes: the extremes of every chunk, and an even spread."""
+    samples = []
+    for table in tables:
+        shown = table.shown() | (not only_shown)
+        for parts in (parts.where(shown[parts.row]) for chunk in table.chunks for parts in chunk.all_parts):
+            if len(parts):
+                coordinates = parts.coordinates
+                spread = np.arange(0, len(coordinates), len(coordinates) // _MOST_SAMPLES + 1)
+                chosen = np.concatenate([spread, coordinates.argmin(axis=0), coordinates.argmax(axis=0)])
+                part = np.searchsorted(parts.part_vertex_offsets, chosen, "right") - 1
+                samples.append(np.column_stack([coordinates[chosen], parts.altitude_mode[part]]))
+    return samples
+
+
+def _middle_deg(coordinates: Floats) -> tuple[float, float]:
+    """The middle of the smallest box, which may cross the antimeridian; or the pole, for data that surrounds it."""
+    lon_deg = np.sort(wrap_longitude(coordinates[:, 0]))
+    gaps_deg = np.diff(lon_deg, append=lon_deg[0] + 360)
+    widest = int(np.argmax(gaps_deg))
+    south_deg, north_deg = np.clip([coordinates[:, 1].min(), coordinates[:, 1].max()], -90, 90).tolist()
+    if gaps_deg[widest] < 180 and (south_deg > 45 or north_deg < -45):
+        return 0.0, math.copysign(90, south_deg)
+    if gaps_deg[widest] < 90:  # All round the world: face where most of it is.
+        turns = np.exp(1j * np.radians(lon_deg)).mean()
+        return math.degrees(np.angle(turns)), float(np.clip(np.median(coordinates[:, 1]), -45, 45))
+    return float(wrap_longitude(lon_deg[widest] + gaps_deg[widest] / 2 + 180)), (south_deg + north_deg) / 2

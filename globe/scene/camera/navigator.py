@@ -1,0 +1,257 @@
+"""Google Earth's ways of moving about, free of any window. Time is passed in, in seconds."""
+
+import math
+from collections import deque
+from dataclasses import dataclass, replace
+from enum import Enum, auto
+
+import numpy as np
+
+from globe.arrays import Floats
+from globe.geo.ellipsoid import EQUATORIAL_RADIUS_M, locate, to_ecef
+from globe.geo.pose import Pose, Viewport
+from globe.geo.views import LookAt
+from globe.scene.camera import moves, placement
+from globe.scene.camera.flight import Flight
+from globe.scene.camera.moves import Pixel
+from globe.scene.earth import Earth
+
+HIGHEST_EYE_M = 64e6
+_NEAREST_M = 1.0
+_ZOOM_PER_NOTCH = math.log(0.7)
+_ZOOM_EASING_S = 0.09
+_DOUBLE_CLICK_ZOOM = 0.3
+_ORBIT_DEG_PER_PX = 0.25
+_FLICK_WINDOW_S = 0.15
+_COAST_DECAY_S = 0.45
+_SLOWEST_COAST_PX_PER_S = 15.0
+_FASTEST_COAST_PX_PER_S = 4000.0
+_KEY_PAN_PX_PER_S = 500.0
+_KEY_ZOOM_PER_S = 1.6
+_KEY_TURN_DEG_PER_S = 50.0
+_LONGEST_STEP_S = 0.25
+
+
+class Gesture(Enum):
+    PAN = auto()
+    ORBIT = auto()
+    LOOK = auto()
+
+
+@dataclass(frozen=True)
+class Steering:
+    """Held keys, each axis from -1 to 1."""
+
+    gesture: Gesture = Gesture.PAN
+    right: float = 0.0
+    onward: float = 0.0
+    inward: float = 0.0
+
+    def __bool__(self) -> bool:
+        return bool(self.right or self.onward or self.inward)
+
+
+@dataclass
+class _Drag:
+    gesture: Gesture
+    anchor_ecef: Floats | None
+    pixel: Pixel
+    trail: deque[tuple[float, Floats]]  # When the eye was where.
+
+
+@dataclass
+class _Zoom:
+    anchor_ecef: Floats
+    pixel: Pixel
+    remaining: float  # The logarithm of the factor still to apply.
+
+
+class Navigator:
+    def __init__(self, earth: Earth, viewport: Viewport) -> None:
+        self._earth, self.viewport = earth, viewport
+        self.steering = Steering()
+        self._drag: _Drag | None = None
+        self._zoom: _Zoom | None = None
+        self._flight: tuple[Flight, float] | None = None  # With the time flown.
+        self._coast_px_per_s: Floats | None = None  # Rightward and onward.
+        self._clock_s: float | None = None
+
+    @property
+    def pose(self) -> Pose:
+        return self.viewport.pose
+
+    @property
+    def is_moving(self) -> bool:
+        """By itself, so that `advance` has work to do."""
+        return bool(self.steering or self._zoom or self._flight) or self._coast_px_per_s is not None
+
+    @property
+    def is_dragging(self) -> bool:
+        return self._drag is not None
+
+    def jump_to(self, pose: Pose) -> None:
+        self.stop()
+        self.viewport = replace(self.viewport, pose=pose)
+
+    def fly_to(self, pose: Pose) -> None:
+        self.stop()
+        self._flight = Flight(self.pose, pose, self._earth), 0.0
+
+    def stop(self) -> None:
+        self._drag = self._zoom = self._flight = self._coast_px_per_s = None
+
+    def press(self, gesture: Gesture, pixel: Pixel, now_s: float) -> None:
+        self.stop()
+        anchor_ecef = self._ground_at(pixel)
+        if gesture is Gesture.ORBIT and anchor_ecef is None:
+            anchor_ecef = placement.focus_of(self.pose, self._earth)
+        self._drag = _Drag(gesture, anchor_ecef, pixel, deque([(now_s, self.pose.eye_ecef)], maxlen=64))
+
+    def drag(self, pixel: Pixel, now_s: float) -> None:
+        if (drag := self._drag) is None or pixel == drag.pixel:
+            return
+        right_px, down_px = pixel[0] - drag.pixel[0], pixel[1] - drag.pixel[1]
+        anchor_ecef, drag.pixel = drag.anchor_ecef, pixel
+        if drag.gesture is Gesture.LOOK:
+            deg_per_px = math.degrees(1 / self.viewport.focal_px)
+            self._move(moves.look_around(self.pose, right_px * deg_per_px, -down_px * deg_per_px))
+        elif drag.gesture is Gesture.ORBIT and anchor_ecef is not None:
+            deg_per_px = _ORBIT_DEG_PER_PX / self.viewport.pixel_ratio
+            self._orbit(anchor_ecef, right_px * deg_per_px, down_px * deg_per_px)
+        elif anchor_ecef is not None and moves.can_hold(self.pose, anchor_ecef):
+            self._move(moves.hold(self.viewport, anchor_ecef, pixel))
+        else:
+            self._slide(-right_px, down_px, anchor_ecef)
+        drag.trail.append((now_s, self.pose.eye_ecef))
+
+    def release(self, now_s: float) -> None:
+        """A pan that was still under way coasts on."""
+        drag, self._drag = self._drag, None
+        if drag is None or drag.gesture is not Gesture.PAN or now_s - drag.trail[-1][0] > _FLICK_WINDOW_S:
+            return
+        earlier = [sample for sample in drag.trail if sample[0] < now_s - _FLICK_WINDOW_S / 2] or [drag.trail[0]]
+        then_s, then_ecef = earlier[-1]
+        step_m = to_ecef(*self.pose.place[:2]) - to_ecef(*locate(then_ecef)[:2])
+        velocity = np.array(moves.level_axes(self.pose)) @ step_m / self._metres_per_px() / max(now_s - then_s, 0.02)
+        speed = float(np.linalg.norm(velocity)) / self.viewport.pixel_ratio
+        if speed > 4 * _SLOWEST_COAST_PX_PER_S:
+            self._coast_px_per_s = velocity * min(_FASTEST_COAST_PX_PER_S / speed, 1)
+
+    def wheel(self, pixel: Pixel, notches: float) -> None:
+        """Positive notches zoom in."""
+        self._flight = self._coast_px_per_s = None
+        remaining = (self._zoom.remaining if self._zoom else 0.0) + notches * _ZOOM_PER_NOTCH
+        if self._zoom and self._zoom.pixel == pixel:
+            self._zoom.remaining = remaining
+        else:
+            self._zoom = _Zoom(*self._zoom_target(pixel), remaining)
+
+    def fly_to_pixel(self, pixel: Pixel, inward: bool = True) -> None:
+        if (ground_ecef := self._ground_at(pixel)) is not None:
+            distance_m = float(np.linalg.norm(ground_ecef - self.pose.eye_ecef))
+            range_m = distance_m * (_DOUBLE_CLICK_ZOOM if inward else 1 / _DOUBLE_CLICK_ZOOM)
+            now = placement.look_at_of(self.pose, self._earth)
+            place, angles_deg = locate(ground_ecef), (now.heading, min(now.tilt, 80), 0)
+            self._fly_above_ground(Pose.aimed(place, angles_deg, min(max(range_m, _NEAREST_M), HIGHEST_EYE_M), now.fov))
+
+    def straighten(self, north_up: bool, straight_down: bool) -> None:
+        """About the ground in the middle of the view, or about the eye if it looks at the sky."""
+        now = placement.look_at_of(self.pose, self._earth)
+        if self._earth.hit(self.pose.eye_ecef, self.pose.forward) is None:
+            camera = placement.camera_of(self.pose, self._earth)
+            angles_deg = (0 if north_up else camera.heading, 0 if straight_down else camera.tilt, 0)
+            self.fly_to(Pose.aimed(self.pose.place, angles_deg, 0, camera.fov))
+        else:
+            goal: LookAt = replace(now, heading=0 if north_up else now.heading, tilt=0 if straight_down else now.tilt)
+            self.fly_to(placement.pose_of(goal, self._earth))
+
+    def advance(self, now_s: float) -> None:
+        """Moves whatever is under way on to that time."""
+        if not self.is_moving:
+            self._clock_s = None
+            return
+        step_s = 1 / 60 if self._clock_s is None else min(now_s - self._clock_s, _LONGEST_STEP_S)
+        if self.steering:
+            self._flight = self._coast_px_per_s = None
+            self._steer(step_s)
+        if self._flight:
+            self._advance_flight(self._flight[0], self._flight[1] + step_s)
+        if self._zoom:
+            self._advance_zoom(self._zoom, step_s)
+        if self._coast_px_per_s is not None:
+            decay = math.exp(-step_s / _COAST_DECAY_S)
+            self._slide(*(self._coast_px_per_s * _COAST_DECAY_S * (1 - decay)))
+            is_spent = np.linalg.norm(self._coast_px_per_s) * decay < _SLOWEST_COAST_PX_PER_S
+            self._coast_px_per_s = None if is_spent else self._coast_px_per_s * decay
+        self._clock_s = now_s if self.is_moving else None
+
+    def _advance_flight(self, flight: Flight, flown_s: float) -> None:
+        if flown_s >= flight.duration_s:
+            self.jump_to(flight.end)
+        else:
+            self._flight = flight, flown_s
+            self._move(flight.pose_at(flown_s), may_dive=self._earth.is_under_water(flight.end.eye_ecef))
+
+    def _advance_zoom(self, zoom: _Zoom, step_s: float) -> None:
+        share = 1.0 if abs(zoom.remaining) < 0.004 else 1 - math.exp(-step_s / _ZOOM_EASING_S)
+        self._zoom_by(zoom.anchor_ecef, zoom.pixel, math.exp(zoom.remaining * share))
+        zoom.remaining *= 1 - share
+        self._zoom = zoom if zoom.remaining else None
+
+    def _steer(self, step_s: float) -> None:
+        keys, turn_deg = self.steering, _KEY_TURN_DEG_PER_S * step_s
+        if keys.gesture is Gesture.PAN:
+            step_px = _KEY_PAN_PX_PER_S * self.viewport.pixel_ratio * step_s
+            self._slide(keys.right * step_px, keys.onward * step_px)
+        elif keys.gesture is Gesture.ORBIT:
+            self._orbit(placement.focus_of(self.pose, self._earth), keys.right * turn_deg, -keys.onward * turn_deg)
+        else:
+            self._move(moves.look_around(self.pose, keys.right * turn_deg, keys.onward * turn_deg))
+        if keys.inward:
+            middle = self.viewport.width_px / 2, self.viewport.height_px / 2
+            self._zoom_by(*self._zoom_target(middle), math.exp(-keys.inward * _KEY_ZOOM_PER_S * step_s))
+
+    def _ground_at(self, pixel: Pixel) -> Floats | None:
+        return self._earth.hit(self.pose.eye_ecef, self.viewport.ray(*pixel))
+
+    def _zoom_target(self, pixel: Pixel) -> tuple[Floats, Pixel]:
+        if (ground_ecef := self._ground_at(pixel)) is not None:
+            return ground_ecef, pixel
+        reach_m = max(placement.clearance_m(self.pose, self._earth), 10.0)
+        ground_ecef = self._earth.hit(self.pose.eye_ecef, self.pose.forward)
+        middle = self.viewport.width_px / 2, self.viewport.height_px / 2
+        return self.pose.eye_ecef + self.pose.forward * reach_m if ground_ecef is None else ground_ecef, middle
+
+    def _zoom_by(self, anchor_ecef: Floats, pixel: Pixel, factor: float) -> None:
+        distance_m = float(np.linalg.norm(self.pose.eye_ecef - anchor_ecef))
+        factor = min(max(factor, min(_NEAREST_M / distance_m, 1)), max(HIGHEST_EYE_M / distance_m, 1))
+        self._move(moves.zoom(self.viewport, anchor_ecef, pixel, factor))
+
+    def _metres_per_px(self, at_ecef: Floats | None = None) -> float:
+        """How fast the ground should pass: by the eye's height, and somewhat faster when it looks ahead."""
+        if at_ecef is None:
+            tilt_deg = min(self.pose.angles_at(*self.pose.place[:2])[1], 70)
+            reach_m = max(placement.clearance_m(self.pose, self._earth), 10.0) / math.cos(math.radians(tilt_deg))
+        else:
+            reach_m = float(np.linalg.norm(at_ecef - self.pose.eye_ecef))
+        return min(reach_m, 3 * EQUATORIAL_RADIUS_M) / self.viewport.focal_px
+
+    def _slide(self, right_px: float, onward_px: float, at_ecef: Floats | None = None) -> None:
+        metres_per_px = self._metres_per_px(at_ecef)
+        self._move(moves.slide(self.pose, right_px * metres_per_px, onward_px * metres_per_px))
+
+    def _orbit(self, pivot_ecef: Floats, turn_deg: float, tilt_deg: float) -> None:
+        """Tilts only as far as the ground allows, since lifting the eye would move the pivot off its pixel."""
+        may_dive = self._earth.is_under_water(self.pose.eye_ecef)
+        for share in (1, 0.5, 0.25, 0):
+            pose = moves.orbit(self.pose, pivot_ecef, turn_deg, tilt_deg * share)
+            if placement.above_ground(pose, self._earth, may_dive) is pose:
+                break
+        self._move(pose)
+
+    def _fly_above_ground(self, pose: Pose) -> None:
+        self.fly_to(placement.above_ground(pose, self._earth, self._earth.is_under_water(self.pose.eye_ecef)))
+
+    def _move(self, pose: Pose, may_dive: bool = False) -> None:
+        may_dive = may_dive or self._earth.is_under_water(self.pose.eye_ecef)
+        self.viewport = replace(self.viewport, pose=placement.above_ground(pose, self._earth, may_dive))

@@ -1,0 +1,125 @@
+"""What the scene hands to the renderer. Drawables never change, so the renderer may keep a copy of each."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from enum import IntFlag
+
+import numpy as np
+
+from globe.arrays import Floats, Floats32, Ints, Pixels
+from globe.geo.pose import Viewport
+
+TILE_CELLS = 32  # Along each side of a terrain tile.
+WHOLE_TILE = (0.0, 0.0, 1.0, 1.0)
+
+
+def split_precision(points_ecef: Floats) -> tuple[Floats32, Floats32]:
+    """High and low halves. A shader subtracts the eye's from each, which keeps millimetres in float32."""
+    high = points_ecef.astype(np.float32)
+    return high, (points_ecef - high).astype(np.float32)
+
+
+@dataclass(eq=False)
+class Palette:
+    """How each row of one document is painted. Hiding or restyling replaces `rows`, and leaves the geometry alone."""
+
+    rows: Ints  # (n, 4) uint32: line RGBA, fill RGBA, line width as float32 bits, and 1 if shown.
+    revision: int = 0
+
+
+class RibbonFlag(IntFlag):
+    CONTINUES = 1  # A segment runs to the next point.
+    CUT = 2  # The line goes on in another tile, so this end has no cap.
+    ON_GROUND = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Ribbons:
+    """Lines of a width in pixels."""
+
+    # (n, 12): high half, row; low half, flags; the normal of the surface below, the cell of the tile.
+    points: Floats32
+    palette: Palette
+
+    @staticmethod
+    def of(ecef: Floats, rows: Ints, flags: Ints, normals: Floats, palette: Palette, cells: Ints | int = 0) -> Ribbons:
+        points = np.empty((len(ecef), 12), np.float32)
+        points[:, 0:3], points[:, 4:7] = split_precision(ecef)
+        points[:, 3], points[:, 7], points[:, 8:11], points[:, 11] = rows, flags, normals, cells
+        return Ribbons(points, palette)
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    """Triangles in space, seen from both sides. Each takes the shade of its last vertex."""
+
+    vertices: Floats32  # (n, 8): high half, row; low half, shade.
+    triangles: Ints  # (m, 3) uint32
+    palette: Palette
+
+
+@dataclass(frozen=True, eq=False)
+class Fills:
+    """Triangles painted into a terrain tile's texture, in order."""
+
+    vertices: Floats32  # (3m, 3): u, v, row.
+    palette: Palette
+
+
+@dataclass(frozen=True, eq=False)
+class TerrainMesh:
+    origin_ecef: Floats
+    # (n, 11): offset from the origin; u, v; offset to the sea's bed; the direction in which a skirt hangs.
+    # The grid comes first, row by row from the south, then a skirt vertex for each of `RIM`.
+    vertices: Floats32
+
+
+_GRID = np.arange((TILE_CELLS + 1) ** 2).reshape(TILE_CELLS + 1, -1)
+RIM = np.stack([_GRID[0], _GRID[:, -1], _GRID[-1, ::-1], _GRID[::-1, 0]])  # Four sides, anticlockwise.
+
+
+@dataclass(frozen=True, eq=False)
+class Cover:
+    """All that lies on one terrain tile."""
+
+    side_px: int
+    imagery: Pixels | None  # North row first.
+    fills: list[Fills]
+    bed_fills: list[Fills]
+    ribbons: list[Ribbons]
+
+
+@dataclass(frozen=True)
+class TileDraw:
+    mesh: TerrainMesh
+    stride: int  # Only every so many grid lines need drawing.
+    cover: Cover | None
+    # West, south, width and height of the tile within its cover, which is an ancestor's until its own is ready.
+    window_uv: tuple[float, float, float, float] = WHOLE_TILE
+
+
+@dataclass(frozen=True)
+class MeshDraw:
+    mesh: Mesh
+    far_to_near: Ints | None = None  # The triangles of a translucent mesh, reordered.
+
+
+@dataclass(frozen=True, eq=False)
+class Sprites:
+    """Pictures on the screen, drawn in order."""
+
+    vertices: Floats32  # (4n, 8): x and y in pixels; x and y in the atlas; a premultiplied tint.
+    atlas: Pixels
+    changed_rows: tuple[int, int]  # Of the atlas, since the last frame's sprites.
+
+
+@dataclass
+class DrawList:
+    viewport: Viewport
+    tiles: list[TileDraw]
+    has_atmosphere: bool
+    is_under_water: bool
+    sea_is_clear: bool  # Something lies below the sea's surface, which then must not hide it.
+    opaque: list[MeshDraw | Ribbons] = field(default_factory=list)
+    translucent: list[MeshDraw | Ribbons] = field(default_factory=list)  # Far to near.

@@ -1,0 +1,44 @@
+"""Work that runs off the frame loop."""
+
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future
+from queue import SimpleQueue
+from typing import TypeVar
+
+Result = TypeVar("Result")
+
+
+class Workers:
+    """A pool of daemon threads, so that a stalled download never keeps the program from ending."""
+
+    def __init__(self, threads: int, on_done: Callable[[], None]) -> None:
+        self._most_threads, self._threads, self._on_done = threads, 0, on_done
+        self._queue: SimpleQueue[Callable[[], None] | None] = SimpleQueue()
+
+    def submit(self, work: Callable[[], Result]) -> Future[Result]:
+        future: Future[Result] = Future()
+
+        def run() -> None:
+            if future.set_running_or_notify_cancel():
+                try:
+                    future.set_result(work())
+                except Exception as error:  # Raised again by whoever asks for the result.
+                    future.set_exception(error)
+                self._on_done()
+
+        self._queue.put(run)
+        if self._threads < self._most_threads:
+            self._threads += 1
+            threading.Thread(target=self._serve, daemon=True, name="globe-worker").start()
+        return future
+
+    def close(self) -> None:
+        for _ in range(self._threads):
+            self._queue.put(None)
+        self._threads = 0
+
+    def _serve(self) -> None:
+        while run := self._queue.get():
+            run()
+            del run  # It holds the result, which may be large.

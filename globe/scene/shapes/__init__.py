@@ -1,0 +1,1 @@
+"""From geometry columns to arrays that can be drawn."""

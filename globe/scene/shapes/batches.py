@@ -1,0 +1,89 @@
+"""Shapes that stand in space, grouped so that a frame can cull, simplify and order them as wholes."""
+
+import math
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from globe.arrays import Bools, Floats, Ints, dot, is_last_of_group, length
+from globe.geo.ellipsoid import up_near
+from globe.geo.pose import Viewport
+from globe.scene.drawables import Mesh, MeshDraw, Palette, RibbonFlag, Ribbons, split_precision
+from globe.scene.shapes.surfaces import Triangles
+
+_LINE_TOLERANCE_PX = 0.5
+_RESORT_AFTER_MOVING = 0.02  # Of the distance to the batch.
+
+
+class Batch(ABC):
+    def __init__(self, ecef: Floats, rows: Ints, palette: Palette, is_translucent: bool) -> None:
+        self.is_translucent, self._palette = is_translucent, palette
+        self._centre_ecef = (ecef.min(axis=0) + ecef.max(axis=0)) / 2
+        self._radius_m = float(length(ecef - self._centre_ecef).max())
+        self._rows = np.flatnonzero(np.bincount(rows))
+        self._shown_at_revision = (-1, False)
+
+    def is_in_view(self, viewport: Viewport) -> bool:
+        if self._shown_at_revision[0] != self._palette.revision:
+            self._shown_at_revision = self._palette.revision, bool(self._palette.rows[self._rows, 3].any())
+        widest_line_m = self.distance_m(viewport) * 64 / viewport.focal_px
+        return self._shown_at_revision[1] and viewport.sees_sphere(self._centre_ecef, self._radius_m + widest_line_m)
+
+    def distance_m(self, viewport: Viewport) -> float:
+        return float(np.linalg.norm(viewport.pose.eye_ecef - self._centre_ecef))
+
+    @abstractmethod
+    def plan(self, viewport: Viewport) -> MeshDraw | Ribbons: ...
+
+
+class MeshBatch(Batch):
+    def __init__(self, triangles: Triangles, palette: Palette, is_translucent: bool) -> None:
+        super().__init__(triangles.ecef, triangles.row, palette, is_translucent)
+        vertices = np.empty((len(triangles.ecef), 8), np.float32)
+        vertices[:, 0:3], vertices[:, 4:7] = split_precision(triangles.ecef)
+        vertices[:, 3], vertices[:, 7] = triangles.row, triangles.shade
+        self._draw = MeshDraw(Mesh(vertices, triangles.indices.astype(np.uint32), palette))
+        self._sorted_from_ecef = np.full(3, np.inf)
+        if is_translucent:
+            self._centroids_ecef = sum(triangles.ecef[corner] for corner in triangles.indices.T) / np.full(3, 3.0)
+
+    def plan(self, viewport: Viewport) -> MeshDraw:
+        eye_ecef = viewport.pose.eye_ecef
+        moved_m = np.linalg.norm(eye_ecef - self._sorted_from_ecef)
+        if self.is_translucent and moved_m > _RESORT_AFTER_MOVING * max(self.distance_m(viewport) - self._radius_m, 0):
+            arms = self._centroids_ecef - eye_ecef
+            mesh, self._sorted_from_ecef = self._draw.mesh, eye_ecef
+            self._draw = MeshDraw(mesh, mesh.triangles[np.argsort(-dot(arms, arms))])
+        return self._draw
+
+
+class RibbonBatch(Batch):
+    def __init__(
+        self,
+        ecef: Floats,
+        offsets: Ints,
+        rows: Ints,
+        on_ground: Bools,
+        ranks_m: Floats,
+        palette: Palette,
+        is_translucent: bool,
+    ) -> None:
+        """`rows`, `on_ground` and `ranks_m`, the tolerance above which it may be dropped, are given for each point."""
+        super().__init__(ecef, rows, palette, is_translucent)
+        flags = ~is_last_of_group(offsets) * RibbonFlag.CONTINUES + on_ground * RibbonFlag.ON_GROUND
+        self._whole = Ribbons.of(ecef, rows, flags, up_near(ecef), palette)
+        self._ranks_m = ranks_m.astype(np.float32)
+        self._simplified: dict[int, Ribbons] = {}
+
+    def plan(self, viewport: Viewport) -> Ribbons:
+        nearest_m = self.distance_m(viewport) - self._radius_m
+        if nearest_m <= 0:
+            return self._whole
+        level = math.floor(math.log2(nearest_m / viewport.focal_px * _LINE_TOLERANCE_PX))
+        if level not in self._simplified:
+            if len(self._simplified) > 2:
+                del self._simplified[max(self._simplified, key=lambda other: abs(other - level))]
+            kept = self._ranks_m > 2.0**level
+            worthwhile = kept.mean() < 0.8
+            self._simplified[level] = Ribbons(self._whole.points[kept], self._palette) if worthwhile else self._whole
+        return self._simplified[level]

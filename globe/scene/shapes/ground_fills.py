@@ -1,0 +1,94 @@
+"""Clamped polygons, triangulated once in the plate carrée (KML 6.2) and handed out tile by tile."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from globe.arrays import Floats, Ints, group_of_each, offsets_from_counts, ranges
+from globe.geo.sector import Sector
+from globe.model.geometry import Parts
+from globe.scene.shapes.clipping import clip_triangles
+from globe.scene.shapes.longitudes import unwrap
+from globe.scene.shapes.runs import RunIndex, cut_into_runs
+from globe.scene.shapes.triangulation import cross_2d, ring_areas, triangulate
+
+_RUN_TRIANGLES = 128
+_CLIP_BEYOND_TILES = 4.0
+
+
+class TileTriangles(NamedTuple):
+    corners_uv: Floats  # (n, 3, 2)
+    row: Ints
+    draw_order: Ints
+
+
+class GroundFills:
+    def __init__(self, polygons: Parts) -> None:
+        self._row, self._draw_order = polygons.row, polygons.draw_order
+        self._lonlat_deg, self._triangles, polygon_of_triangle = _triangulate_on_map(polygons)
+        counts = np.bincount(polygon_of_triangle, minlength=len(polygons))
+        self._run_start, self._run_count, self._run_polygon = cut_into_runs(
+            offsets_from_counts(counts)[:-1], counts, _RUN_TRIANGLES
+        )
+        corners_deg = np.take(self._lonlat_deg, self._triangles.ravel(), axis=0)
+        edges = [extreme.reduceat(corners_deg, 3 * self._run_start) for extreme in (np.minimum, np.maximum)]
+        self.index = RunIndex(np.hstack(edges))
+
+    def in_tile(self, sector: Sector) -> TileTriangles:
+        runs, shift_deg = self.index.find(sector)
+        run_of_triangle = group_of_each(self._run_count[runs])
+        triangles = self._triangles[ranges(self._run_start[runs], self._run_count[runs])]
+        corners_deg = np.take(self._lonlat_deg, triangles, axis=0)
+        corners_deg[:, :, 0] += shift_deg[run_of_triangle, None]
+        corners = sector.to_uv(corners_deg)
+        low = np.minimum(np.minimum(corners[:, 0], corners[:, 1]), corners[:, 2])
+        high = np.maximum(np.maximum(corners[:, 0], corners[:, 1]), corners[:, 2])
+        kept = np.flatnonzero((low[:, 0] <= 1) & (low[:, 1] <= 1) & (high[:, 0] >= 0) & (high[:, 1] >= 0))
+        corners = np.take(corners, kept, axis=0)
+        if len(kept) and np.abs(corners).max() > _CLIP_BEYOND_TILES:
+            corners, sources = clip_triangles(corners, -0.5, 1.5)
+            kept = kept[sources]
+        polygon = self._run_polygon[runs[run_of_triangle[kept]]]
+        return TileTriangles(corners, self._row[polygon], self._draw_order[polygon])
+
+    def covering(self, lon_deg: float, lat_deg: float) -> TileTriangles:
+        """The triangles under a place."""
+        step_deg = 1e-7
+        found = self.in_tile(Sector(lon_deg, lat_deg, lon_deg + step_deg, lat_deg + step_deg))
+        sides = cross_2d(found.corners_uv, np.roll(found.corners_uv, 1, axis=1))
+        inside = ((sides >= 0).all(axis=1) | (sides <= 0).all(axis=1)) & sides.any(axis=1)
+        return TileTriangles(*(column[inside] for column in found))  # type: ignore[arg-type]
+
+
+def _triangulate_on_map(polygons: Parts) -> tuple[Floats, Ints, Ints]:
+    """Vertices, triangles, and the polygon of each triangle in rising order."""
+    offsets, part_of_ring = polygons.vertex_offsets, polygons.part_of_ring
+    lonlat_deg = unwrap(polygons.coordinates[:, :2], offsets, as_rings=True)
+    lon_deg, outer_rings = lonlat_deg[:, 0], polygons.ring_offsets[:-1]
+    middle_deg = (np.minimum.reduceat(lon_deg, offsets[:-1]) + np.maximum.reduceat(lon_deg, offsets[:-1])) / 2
+    lon_deg += np.repeat(360 * np.round((middle_deg[outer_rings][part_of_ring] - middle_deg) / 360), np.diff(offsets))
+    triangles, polygon_of_triangle = triangulate(lonlat_deg, polygons.ring_offsets, offsets)
+
+    # Triangles whose area is not the polygon's betray rings that cross.
+    areas = np.abs(ring_areas(lonlat_deg, offsets))
+    expected = 2 * areas[outer_rings] - np.add.reduceat(areas, outer_rings)
+    first, second, third = (np.take(lonlat_deg, corner, axis=0) for corner in triangles.T)
+    covered = np.bincount(polygon_of_triangle, np.abs(cross_2d(second - first, third - first)) / 2, len(polygons))
+    circles_pole = np.abs(lon_deg[offsets[1:] - 1] - lon_deg[offsets[:-1]]) > 180
+    is_awkward = (np.abs(covered - expected) > 1e-4 * np.abs(expected)) | np.logical_or.reduceat(
+        circles_pole, outer_rings
+    )
+    if not is_awkward.any():
+        return lonlat_deg, triangles, polygon_of_triangle
+
+    from globe.scene.shapes.awkward_polygons import mend  # Shapely is slow to import, and seldom needed.
+
+    mended_deg, ring_offsets, vertex_offsets, source = mend(lonlat_deg, polygons, np.flatnonzero(is_awkward))
+    sound = ~is_awkward[polygon_of_triangle]
+    triangles, polygon_of_triangle = triangles[sound], polygon_of_triangle[sound]
+    if len(source):
+        more, piece = triangulate(mended_deg, ring_offsets, vertex_offsets)
+        triangles = np.concatenate([triangles, more + len(lonlat_deg)])
+        polygon_of_triangle = np.concatenate([polygon_of_triangle, source[piece]])
+    order = np.argsort(polygon_of_triangle, kind="stable")
+    return np.concatenate([lonlat_deg, mended_deg]), triangles[order], polygon_of_triangle[order]

@@ -1,0 +1,86 @@
+"""Polygons in space, and the walls of extruded shapes."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from globe.arrays import Bools, Floats, Ints, dot, group_of_each, is_last_of_group, length, place_in_group, unit
+from globe.geo.ellipsoid import east_at, to_ecef, to_geodetic, up_near
+from globe.geo.views import AltitudeMode
+from globe.model.geometry import Parts
+from globe.scene.earth import Earth, Levels
+from globe.scene.shapes.triangulation import triangulate
+
+_WALL_STEP_M = 1000.0
+_MOST_WALL_STEPS = 64
+_LIGHT_EAST, _LIGHT_NORTH = -0.5, -0.866  # From the south-south-west, so that the usual view sees the lit side.
+
+
+class Triangles(NamedTuple):
+    ecef: Floats
+    row: Ints  # Of each vertex.
+    shade: Floats  # Of each vertex; a triangle takes its last one's.
+    indices: Ints
+
+
+def foot_heights_m(height_m: Floats, levels: Levels, modes: Ints) -> Floats:
+    """Where an extrusion ends: on the sea's bed for what is measured from it or lies under water."""
+    reaches_bed = (modes == AltitudeMode.RELATIVE_TO_SEA_FLOOR) | (height_m < levels.ground_m)
+    return np.where(reaches_bed, levels.bed_m, levels.ground_m)
+
+
+def _shade(normals: Floats, ecef: Floats) -> Floats:
+    """Level faces keep their exact colour. The light is fixed to the compass, so walls differ from one another."""
+    up, east = up_near(ecef), east_at(np.degrees(np.arctan2(ecef[:, 1], ecef[:, 0])))
+    light = _LIGHT_EAST * east + _LIGHT_NORTH * np.cross(up, east)
+    upright, level = 0.68 + 0.18 * dot(normals, light), dot(normals, up) ** 2
+    return upright + (1 - upright) * level
+
+
+def _ring_normals(ecef: Floats, vertex_offsets: Ints) -> Floats:
+    """By Newell's method, which suits rings that are not quite flat."""
+    arms = ecef - np.repeat(ecef[vertex_offsets[:-1]], np.diff(vertex_offsets), axis=0)
+    return unit(np.add.reduceat(np.cross(arms, np.roll(arms, -1, axis=0)), vertex_offsets[:-1]))
+
+
+def faces(polygons: Parts, ecef: Floats) -> Triangles:
+    """Each polygon, triangulated in its own plane."""
+    part, anchors = polygons.part_of_vertex, ecef[polygons.part_vertex_offsets[:-1]]
+    normals = _ring_normals(ecef, polygons.vertex_offsets)[polygons.ring_offsets[:-1]]
+    normals *= np.where(dot(normals, up_near(anchors)) < -0.01, -1, 1)[:, None]
+    across = unit(np.cross(normals, np.eye(3)[np.argmin(np.abs(normals), axis=1)]))
+    arms = ecef - anchors[part]
+    flat = np.column_stack([dot(arms, across[part]), dot(arms, np.cross(normals, across)[part])])
+    indices, _ = triangulate(flat, polygons.ring_offsets, polygons.vertex_offsets)
+    return Triangles(ecef, polygons.row[part], _shade(normals, anchors)[part], indices)
+
+
+def walls(parts: Parts, ecef: Floats, earth: Earth, are_polygons: bool) -> Triangles:
+    """From each segment to the ground. Long ones are divided, so that their feet follow the terrain."""
+    is_last = is_last_of_group(parts.vertex_offsets)
+    steps = np.where(is_last[:, None], 0, np.roll(ecef, -1, axis=0) - ecef)
+    outward = unit(np.cross(steps, up_near(ecef)))
+    if are_polygons:
+        outward *= np.repeat(np.where(_faces_outward(parts, ecef), 1, -1), np.diff(parts.vertex_offsets))[:, None]
+    pieces = np.clip(np.ceil(length(steps) / _WALL_STEP_M), 1, _MOST_WALL_STEPS).astype(int)
+    source = group_of_each(pieces)
+    top_ecef = ecef[source] + steps[source] * (place_in_group(pieces) / pieces[source])[:, None]
+    lon_deg, lat_deg, height_m = to_geodetic(top_ecef)
+    part = parts.part_of_vertex[source]
+    foot_m = foot_heights_m(height_m, earth.levels(lon_deg, lat_deg), parts.altitude_mode[part])
+    top = np.flatnonzero(~is_last[source])
+    foot = top + len(source)
+    return Triangles(
+        np.concatenate([top_ecef, to_ecef(lon_deg, lat_deg, foot_m)]),
+        np.tile(parts.row[part], 2),
+        np.tile(_shade(outward, ecef)[source], 2),
+        np.column_stack([top + 1, top, foot, foot + 1, top + 1, foot]).reshape(-1, 3),
+    )
+
+
+def _faces_outward(polygons: Parts, ecef: Floats) -> Bools:
+    """Whether the outside of the polygon lies to the right of each ring."""
+    offsets = polygons.vertex_offsets
+    is_anticlockwise = dot(_ring_normals(ecef, offsets), ecef[offsets[:-1]]) >= 0
+    is_outer: Bools = place_in_group(np.diff(polygons.ring_offsets)) == 0
+    return np.equal(is_anticlockwise, is_outer)

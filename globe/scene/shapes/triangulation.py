@@ -1,0 +1,56 @@
+"""Cuts flat polygons into triangles."""
+
+import mapbox_earcut
+import numpy as np
+
+from globe.arrays import Bools, Floats, Ints, group_of_each, is_last_of_group, place_in_group
+
+
+def cross_2d(a: Floats, b: Floats) -> Floats:
+    return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]
+
+
+def triangulate(points: Floats, ring_offsets: Ints, vertex_offsets: Ints) -> tuple[Ints, Ints]:
+    """(m, 3) indices into the (n, 2) points of closed rings, and the polygon of each triangle, in rising order."""
+    starts = vertex_offsets[ring_offsets]
+    is_fan = (np.diff(ring_offsets) == 1) & _is_convex(points, vertex_offsets)[ring_offsets[:-1]]
+    fans = np.flatnonzero(is_fan)
+    counts = np.maximum(np.diff(starts)[fans] - 3, 0)
+    apex = np.repeat(starts[fans], counts)
+    second = apex + 1 + place_in_group(counts)
+    triangles, polygons = [np.column_stack([apex, second, second + 1])], np.repeat(fans, counts)
+    others = np.flatnonzero(~is_fan)
+    if len(others):
+        ring_ends = (vertex_offsets[1:] - starts[group_of_each(np.diff(ring_offsets))]).astype(np.uint32)
+        points, first_vertex, first_ring = np.ascontiguousarray(points), starts.tolist(), ring_offsets.tolist()
+        cut = [
+            mapbox_earcut.triangulate_float64(
+                points[first_vertex[polygon] : first_vertex[polygon + 1]],
+                ring_ends[first_ring[polygon] : first_ring[polygon + 1]],
+            )
+            for polygon in others.tolist()
+        ]
+        polygon_of_cut = np.repeat(others, [len(indices) // 3 for indices in cut])
+        triangles.append(np.concatenate(cut).reshape(-1, 3) + starts[polygon_of_cut, None])
+        polygons = np.concatenate([polygons, polygon_of_cut])
+    order = np.argsort(polygons, kind="stable")
+    return np.concatenate(triangles)[order].astype(np.int32), polygons[order]
+
+
+def ring_areas(points: Floats, vertex_offsets: Ints) -> Floats:
+    """Positive for a ring that runs anticlockwise."""
+    arms = points - np.repeat(points[vertex_offsets[:-1]], np.diff(vertex_offsets), axis=0)
+    return np.add.reduceat(cross_2d(arms, np.roll(arms, -1, axis=0)), vertex_offsets[:-1]) / 2
+
+
+def _is_convex(points: Floats, vertex_offsets: Ints) -> Bools:
+    """Rings that bend one way at every corner, and go round only once. They can all be cut in one array pass."""
+    firsts, lasts = vertex_offsets[:-1], vertex_offsets[1:] - 1
+    edges = np.roll(points, -1, axis=0) - points
+    edges[lasts] = edges[firsts]
+    following = np.roll(edges, -1, axis=0)
+    turn = np.arctan2(cross_2d(edges, following), (edges * following).sum(axis=1))
+    turn[is_last_of_group(vertex_offsets)] = 0
+    total, absolute = np.add.reduceat(turn, firsts), np.add.reduceat(np.abs(turn), firsts)
+    convex: Bools = (np.abs(np.abs(total) - 2 * np.pi) < 1e-6) & (absolute < 2 * np.pi + 1e-6)
+    return convex

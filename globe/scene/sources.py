@@ -1,0 +1,145 @@
+"""The open documents, from the moment they are asked for until they can be drawn."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future
+from dataclasses import dataclass, field
+
+from globe.errors import CancelledError, GlobeError
+from globe.formats.load import load
+from globe.model.address import Address
+from globe.model.document import Document
+from globe.model.problems import printable
+from globe.resources.fetcher import Fetcher
+from globe.scene.appearance import Appearance
+from globe.scene.earth import Earth
+from globe.scene.jobs import Workers
+from globe.scene.shapes.build import Shapes
+from globe.scene.styling import resolve_styles
+from globe.scene.symbols.markers import Markers
+
+_DEEPEST_LINKS = 12
+_MOST_LINKS = 2000
+
+
+@dataclass(frozen=True)
+class Prepared:
+    document: Document
+    shapes: Shapes
+    markers: Markers
+
+
+@dataclass(eq=False)
+class Source:
+    label: str
+    address: Address
+    parent: Source | None = None
+    job: Future[Prepared] | None = None
+    prepared: Prepared | None = None
+    error: GlobeError | None = None
+    progress: float = 0.0
+    is_closed: bool = False
+    linked: dict[int, Source | None] = field(default_factory=dict)  # By row; None for a link that is not followed.
+    link_revision: int = -1
+
+    def lineage(self) -> list[Source]:
+        return [self, *self.parent.lineage()] if self.parent else [self]
+
+    def shown(self) -> Iterator[Source]:
+        """Itself, then what its visible links have brought in."""
+        yield self
+        if self.prepared:
+            for row, child in self.linked.items():
+                if child and self.prepared.shapes.appearance.shown[row]:
+                    yield from child.shown()
+
+
+class Sources:
+    def __init__(self, earth: Earth, fetcher: Fetcher, workers: Workers, warn: Callable[[str], None]) -> None:
+        self._earth, self._fetcher, self._workers, self._warn = earth, fetcher, workers, warn
+        self.roots: list[Source] = []
+        self._links_followed = 0
+
+    def open(self, address: Address, label: str) -> Source:
+        """Returns at once; the source is read in the background."""
+        self.roots.append(self._start(Source(label, address)))
+        return self.roots[-1]
+
+    def add(self, document: Document) -> Source:
+        self.roots.append(self._start(Source(document.label, document.address), document))
+        return self.roots[-1]
+
+    def clear(self) -> None:
+        for source in self.roots:
+            source.is_closed = True
+        self.roots, self._links_followed = [], 0
+
+    def shown(self) -> list[Source]:
+        return [source for root in self.roots for source in root.shown()]
+
+    def loading(self) -> list[Source]:
+        return [source for source in self.shown() if source.job]
+
+    def update(self) -> None:
+        """Takes in finished work, and follows the links that have become visible."""
+        for root in self.roots:
+            for source in root.shown():
+                if source.job and source.job.done():
+                    self._finish(source, source.job)
+                if source.prepared:
+                    source.prepared.shapes.appearance.follow_visibility()
+                    self._follow_links(source, source.prepared)
+
+    def _start(self, source: Source, document: Document | None = None) -> Source:
+        referrer = source.parent.prepared.document.address if source.parent and source.parent.prepared else None
+
+        def report(progress: float) -> None:
+            if source.lineage()[-1].is_closed:
+                raise CancelledError
+            source.progress = progress
+
+        def prepare() -> Prepared:
+            report(0)
+            read = document or load(source.address, self._fetcher, source.label, referrer, report)
+            for problem in read.problems:
+                self._warn(problem.describe(read.label))
+            report(1)
+            appearance = Appearance(read.table, resolve_styles(read, self._fetcher, self._warn))
+            shapes = Shapes(read.table.chunks, appearance, self._earth)
+            return Prepared(read, shapes, Markers(read.table, shapes))
+
+        source.job = self._workers.submit(prepare)
+        return source
+
+    def _finish(self, source: Source, job: Future[Prepared]) -> None:
+        source.job = None
+        try:
+            source.prepared = job.result()
+        except GlobeError as error:
+            source.error = error
+            if source.parent:
+                self._warn(f"{source.parent.label}: link to {error}")
+
+    def _follow_links(self, source: Source, prepared: Prepared) -> None:
+        appearance, document = prepared.shapes.appearance, prepared.document
+        if source.link_revision == appearance.palette.revision:
+            return
+        source.link_revision = appearance.palette.revision
+        for row, link in document.table.links.items():
+            if row in source.linked or not appearance.shown[row] or link.has_region or not link.href:
+                continue
+            address, lineage = document.address.resolve(link.href), source.lineage()
+            where = f"{source.label}: line {document.table.line[row]}"
+            source.linked[row] = None
+            if any(
+                address == each.address or (each.prepared and address == each.prepared.document.address)
+                for each in lineage
+            ):
+                self._warn(printable(f"{where}: the link to {link.href} leads in a circle; not followed"))
+            elif len(lineage) > _DEEPEST_LINKS or self._links_followed >= _MOST_LINKS:
+                limit = f"{_MOST_LINKS} links, nested {_DEEPEST_LINKS} deep"
+                self._warn(f"{lineage[-1].label}: past the limit of {limit}; the rest are not followed")
+            else:
+                self._links_followed += 1
+                source.linked[row] = self._start(Source(printable(str(address)), address, source))

@@ -1,0 +1,115 @@
+"""Loads icon images, and sizes them as Google Earth does."""
+
+from collections.abc import Callable
+from concurrent.futures import Future
+from dataclasses import dataclass, field
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from PIL import Image
+
+from globe.arrays import Pixels
+from globe.formats.images import decode_image
+from globe.formats.reading import FormatError
+from globe.model.problems import printable
+from globe.model.style import HotSpot, IconImage
+from globe.resources.fetcher import Fetcher
+from globe.resources.limits import FetchError
+from globe.resources.stock_icons import StockIcon, default_icon, missing_icon, stock_icon
+from globe.scene.jobs import Workers
+
+ICON_HEIGHT_PX = 32  # At scale 1, whatever the image's own size.
+LARGEST_RASTER_PX = 256
+_MOST_SIZES_KEPT = 8
+
+
+class Look(NamedTuple):
+    """All that decides an icon's outline on screen."""
+
+    image: IconImage | None  # None is the yellow pushpin.
+    scale: float
+    hot_spot: HotSpot | None
+
+
+@dataclass(eq=False)
+class Icon:
+    size_px: tuple[int, int]  # Of the original, which hot spots in pixels refer to.
+    draw: Callable[[tuple[int, int]], Image.Image]  # RGBA at a size.
+    own_anchor: tuple[float, float] = (0.5, 0.5)
+    is_stand_in: bool = False
+    _rasters: dict[tuple[int, int], Pixels] = field(default_factory=dict)
+
+    def raster(self, size_px: tuple[int, int]) -> Pixels:
+        """Premultiplied, top row first."""
+        if size_px not in self._rasters:
+            if len(self._rasters) >= _MOST_SIZES_KEPT:
+                del self._rasters[next(iter(self._rasters))]
+            self._rasters[size_px] = np.asarray(self.draw(size_px).convert("RGBa"))
+        return self._rasters[size_px]
+
+    def anchor(self, hot_spot: HotSpot | None) -> tuple[float, float]:
+        """Fractions of the icon, from its bottom left."""
+        if hot_spot is None:
+            return self.own_anchor
+        x = _fraction(hot_spot.x, hot_spot.x_units, self.size_px[0])
+        y = _fraction(hot_spot.y, hot_spot.y_units, self.size_px[1])
+        # A hot spot that misses a stand-in was meant for an image of another size.
+        return self.own_anchor if self.is_stand_in and not (0 <= x <= 1 and 0 <= y <= 1) else (x, y)
+
+
+def _fraction(value: float, units: str, size_px: int) -> float:
+    return {"pixels": value / size_px, "insetpixels": 1 - value / size_px}.get(units.lower(), value)
+
+
+def _from_stock(stock: StockIcon) -> Icon:
+    return Icon((stock.nominal_px, stock.nominal_px), lambda size: stock.render(size[1]), stock.hot_spot, True)
+
+
+def _from_picture(picture: Image.Image, cell_px: tuple[float, float, float, float] | None) -> Icon:
+    if cell_px:
+        x, y, width, height = (round(min(max(value, 0), max(picture.size))) for value in cell_px)
+        right, top = (
+            min(x + (width or picture.width), picture.width),
+            max(picture.height - y - (height or picture.height), 0),
+        )
+        if x < right and top < picture.height - y:
+            picture = picture.crop((x, top, right, picture.height - y))
+    size_px = picture.size
+    picture.thumbnail((LARGEST_RASTER_PX, LARGEST_RASTER_PX))
+    return Icon(size_px, lambda size: picture.resize(size, Image.Resampling.BICUBIC))
+
+
+class IconLibrary:
+    def __init__(self, fetcher: Fetcher, workers: Workers, warn: Callable[[str], None]) -> None:
+        self._fetcher, self._workers, self._warn = fetcher, workers, warn
+        self._jobs: dict[IconImage | None, Future[Icon]] = {}
+
+    def get(self, image: IconImage | None) -> Icon | None:
+        """None until it has loaded."""
+        if image not in self._jobs:
+            self._jobs[image] = self._workers.submit(partial(self._load, image))
+        return self._jobs[image].result() if self._jobs[image].done() else None
+
+    def give_up(self) -> list[str]:
+        """Puts stand-ins for the images that have not arrived, and names them."""
+        late = [image for image, job in self._jobs.items() if image and not job.done()]
+        for image in late:
+            self._jobs[image].cancel()
+            self._jobs[image] = Future()
+            self._jobs[image].set_result(_from_stock(missing_icon()))
+        return [image.href for image in late]
+
+    def _load(self, image: IconImage | None) -> Icon:
+        if image is None or image.named_in is None:
+            return _from_stock(default_icon())
+        stock = stock_icon(image.href, image.cell_px[:2] if image.cell_px else (0, 0))
+        if stock and (stock.faithful or self._fetcher.offline or not image.href.lower().startswith("http")):
+            return _from_stock(stock)
+        try:
+            data = self._fetcher.read(image.named_in.resolve(image.href), image.named_in)
+            return _from_picture(decode_image(data), image.cell_px)
+        except (FetchError, FormatError) as error:
+            if not stock:
+                self._warn(printable(f"{image.named_in}: icon {image.href[:200]}: {error}; drew a stand-in"))
+            return _from_stock(stock or missing_icon())

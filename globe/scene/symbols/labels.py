@@ -1,0 +1,79 @@
+"""Chooses which labels show, and where, so that none overlaps another."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from globe.arrays import Floats, Ints
+
+_CELL_PX = 4
+_GAP_PX = 1
+_CONTEST_CELL_PX = (96, 24)
+_UNCONTESTED = 300
+
+
+class PlacedLabel(NamedTuple):
+    marker: int
+    left_px: int
+    top_px: int
+    width_px: int
+    height_px: int
+
+
+class LabelPlacer:
+    """Favours the labels of the frame before, each on the side that it had, so that a moving view does not flicker."""
+
+    def __init__(self) -> None:
+        self._sides: dict[int, int] = {}
+
+    def forget(self) -> None:
+        self._sides = {}
+
+    def place(
+        self,
+        markers: Ints,
+        boxes_px: Floats,
+        icon_boxes_px: Floats,
+        screen_px: tuple[int, int],
+        pixel_ratio: float,
+        size_of: Callable[[int], tuple[int, int]],
+    ) -> list[PlacedLabel]:
+        """`markers` come best first, each with the left, top, right and bottom of its icon, or an empty box."""
+        order = np.argsort(~np.isin(markers, list(self._sides)), kind="stable")
+        if len(order) > _UNCONTESTED:
+            cells = (boxes_px[order, :2] // (np.array(_CONTEST_CELL_PX) * pixel_ratio)).astype(np.int64) @ (1, 2**20)
+            order = order[np.sort(np.unique(cells, return_index=True)[1])]
+        shape = screen_px[1] // _CELL_PX + 1, screen_px[0] // _CELL_PX + 1
+        taken, under_icons = np.zeros(shape, bool), _mark(icon_boxes_px, shape)
+        placed, sides = [], {}
+        for marker, (left, top, right, bottom) in zip(markers[order].tolist(), boxes_px[order].tolist(), strict=True):
+            width, height = size_of(marker)
+            y = round((top + bottom - height) / 2)
+            xs = [round(right) + _GAP_PX, round(left) - _GAP_PX - width] if right > left else [round(left - width / 2)]
+            rows = slice(max(y, 0) // _CELL_PX, max(y + height + _CELL_PX - 1, 0) // _CELL_PX)
+            choices = []
+            for side, x in enumerate(xs):
+                columns = slice(max(x, 0) // _CELL_PX, max(x + width + _CELL_PX - 1, 0) // _CELL_PX)
+                if (area := taken[rows, columns]).size and not np.count_nonzero(area):
+                    is_cut = x < 0 or x + width > screen_px[0]
+                    hides_icon = bool(np.count_nonzero(under_icons[rows, columns]))
+                    choices.append((is_cut, side != self._sides.get(marker, side), hides_icon, side, x, area))
+            if choices:
+                *_, sides[marker], x, area = min(choices, key=lambda choice: choice[:4])
+                area[:] = True
+                placed.append(PlacedLabel(marker, x, y, width, height))
+        self._sides = sides
+        return placed
+
+
+def _mark(boxes_px: Floats, shape: tuple[int, int]) -> np.ndarray:
+    """The cells well inside any box."""
+    left, top = np.clip(boxes_px[:, :2] // _CELL_PX + 2, 0, shape[::-1]).astype(int).T
+    right, bottom = np.clip(boxes_px[:, 2:] // _CELL_PX - 1, 0, shape[::-1]).astype(int).T
+    right, bottom = np.maximum(right, left), np.maximum(bottom, top)
+    changes = np.zeros((shape[0] + 1, shape[1] + 1), np.int32)
+    for rows, columns, sign in ((top, left, 1), (top, right, -1), (bottom, left, -1), (bottom, right, 1)):
+        np.add.at(changes, (rows, columns), sign)
+    inside: np.ndarray = changes.cumsum(axis=0).cumsum(axis=1) > 0
+    return inside

@@ -1,0 +1,34 @@
+"""Whether points can be seen. An icon shows whole or not at all, so only its anchor is tested."""
+
+import numpy as np
+
+from globe.arrays import Bools, Floats, Floats32, dot
+from globe.geo.ellipsoid import POLAR_RADIUS_M, RADII_M
+from globe.geo.pose import Viewport
+
+# The drawn ground may be this many pixels off the true one, in any direction.
+_SLACK_PX = 3
+_DEPTH_SLACK_PX = 4
+
+
+def above_horizon(points_ecef: Floats, eye_ecef: Floats, lowest_m: float) -> Bools:
+    """Whether the line of sight clears the ellipsoid, lowered to a height that no ground is below."""
+    radii_m = RADII_M * (1 + (lowest_m - 1) / POLAR_RADIUS_M)
+    eye = eye_ecef / radii_m
+    sight = points_ecef / radii_m - eye
+    tangent_squared, toward_centre = float(eye @ eye) - 1, -(sight @ eye)
+    hidden = (toward_centre > tangent_squared) & (toward_centre**2 > tangent_squared * dot(sight, sight))
+    return ~hidden if tangent_squared > 0 else np.ones(len(points_ecef), bool)
+
+
+def unobstructed(x_px: Floats, y_px: Floats, depth_m: Floats, solid_depth_m: Floats32, viewport: Viewport) -> Bools:
+    """`solid_depth_m` is the depth of the ground and opaque shapes at each pixel, top row first."""
+    height, width = solid_depth_m.shape
+    nearest_m = depth_m * (1 - _DEPTH_SLACK_PX / viewport.focal_px)
+    seen: Bools = (x_px < 0) | (x_px >= width) | (y_px < 0) | (y_px >= height)  # Nothing is known of these.
+    for across, down in ((0, 0), (0, -_SLACK_PX), (_SLACK_PX, 0), (-_SLACK_PX, 0), (0, _SLACK_PX)):
+        unsure = np.flatnonzero(~seen)
+        rows = np.clip(y_px[unsure].astype(int) + down, 0, height - 1)
+        columns = np.clip(x_px[unsure].astype(int) + across, 0, width - 1)
+        seen[unsure] = solid_depth_m[rows, columns] >= nearest_m[unsure]
+    return seen

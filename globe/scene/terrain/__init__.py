@@ -1,0 +1,1 @@
+"""The terrain quadtree, and what lies on each of its tiles."""

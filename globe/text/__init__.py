@@ -1,0 +1,1 @@
+"""Text in any script: font fallback, direction, shaping and labels."""

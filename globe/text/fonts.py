@@ -1,0 +1,86 @@
+"""Finds a font for each character: the bundled Noto Sans first, then the system's."""
+
+import os
+import shutil
+import subprocess
+import sys
+from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
+
+import uharfbuzz as hb
+
+from globe.paths import data_path
+
+_BUNDLED = ("NotoSans", "NotoSansArabic", "NotoSansHebrew", "NotoSansDevanagari", "NotoSansThai")
+# Where there is no fontconfig, these are tried before the rest of the system's folders.
+_PREFERRED = ("msyh", "yugothr", "malgun", "nirmala", "seguisym", "pingfang", "hiragino", "applesdgothic", "arial uni")
+
+
+class Font:
+    def __init__(self, path: Path, index: int = 0) -> None:
+        face = hb.Face(hb.Blob.from_file_path(str(path)), index)
+        self.harfbuzz = hb.Font(face)
+        self.units_per_em: int = face.upem
+        self._has_outlines = bool({"glyf", "CFF ", "CFF2"} & set(face.table_tags)) and not face.has_color_png
+
+    def has(self, character: str) -> bool:
+        return self._has_outlines and bool(self.harfbuzz.get_nominal_glyph(ord(character)))
+
+
+_system_fonts_in_use: list[Font] = []
+
+
+@cache
+def _open(path: Path, index: int = 0) -> Font:
+    return Font(path, index)
+
+
+def main_font() -> Font:
+    return _open(data_path("assets", "fonts", "NotoSans-Regular.ttf"))
+
+
+@cache
+def font_for(character: str) -> Font | None:
+    bundled = (_open(data_path("assets", "fonts", f"{family}-Regular.ttf")) for family in _BUNDLED)
+    for fonts in (bundled, _system_fonts_in_use):
+        if font := next((font for font in fonts if font.has(character)), None):
+            return font
+    font = next((font for font in _system_fonts(character) if font.has(character)), None)
+    if font:
+        _system_fonts_in_use.append(font)
+    return font
+
+
+def _system_fonts(character: str) -> Iterator[Font]:
+    if fc_match := shutil.which("fc-match"):
+        command = [fc_match, "--format", "%{index} %{file}", f"sans:color=false:charset={ord(character):x}"]
+        try:
+            answer = subprocess.run(command, capture_output=True, timeout=10, check=True).stdout
+            index, _, file = os.fsdecode(answer).partition(" ")
+            yield _open(Path(file), int(index) & 0xFFFF)
+            return
+        except (subprocess.SubprocessError, OSError, ValueError, hb.HarfBuzzError):
+            pass
+    for path in _font_files():
+        try:
+            yield _open(path)
+        except hb.HarfBuzzError:
+            continue
+
+
+@cache
+def _font_files() -> list[Path]:
+    folders = {
+        "win32": [Path(os.environ.get("WINDIR", "C:/Windows"), "Fonts")],
+        "darwin": [Path("/System/Library/Fonts"), Path("/Library/Fonts")],
+    }.get(sys.platform, [Path("/usr/share/fonts"), Path("/usr/local/share/fonts")])
+    files = [
+        path for folder in folders for path in folder.rglob("*") if path.suffix.lower() in (".ttf", ".ttc", ".otf")
+    ]
+
+    def rank(path: Path) -> tuple[bool, bool, int]:
+        name = path.name.lower()
+        return not name.startswith(_PREFERRED), "regular" not in name, len(name)
+
+    return sorted(files, key=rank)

@@ -1,0 +1,214 @@
+"""The Python interface to the scene: pictures, picking and the window."""
+
+from __future__ import annotations
+
+import logging
+import math
+import os
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from typing import TYPE_CHECKING, Protocol, Self
+
+from PIL import Image
+
+from globe.errors import GlobeError
+from globe.formats.geo_interface import read_geo_interface
+from globe.formats.load import load
+from globe.geo.views import Camera, LookAt
+from globe.model.address import Address
+from globe.model.document import Document
+from globe.model.feature import Feature
+from globe.scene.camera import placement
+from globe.scene.drawables import DrawList
+from globe.scene.scene import Scene
+
+if TYPE_CHECKING:
+    from globe.app.surface import Surface
+    from globe.render.renderer import Renderer
+
+DEFAULT_SIZE_PX = (1280, 720)
+DEFAULT_TIMEOUT_S = 60.0
+_log = logging.getLogger("globe")
+
+
+class _Context(Protocol):
+    def make_current(self) -> None: ...
+    def release(self) -> None: ...
+    def close(self) -> None: ...
+
+
+class Viewer:
+    """A globe with sources on it. Warnings go to the logger named `globe`. Use it from one thread at a time."""
+
+    def __init__(
+        self,
+        size: tuple[int, int] = DEFAULT_SIZE_PX,
+        headless: bool = True,
+        offline: bool = False,
+        bare: bool = False,
+        exaggeration: float = 1.0,
+    ) -> None:
+        if len(size) != 2 or min(size) < 1:
+            raise ValueError(f"size must be a positive width and height, but is {size}")
+        if not 0 <= exaggeration <= 1000:
+            raise ValueError(f"exaggeration must lie between 0 and 1000, but is {exaggeration}")
+        self._size_px = int(size[0]), int(size[1])
+        self._surface: Surface | None = None
+        self._context: _Context | None = self._open_context(headless)
+        self._renderer: Renderer | None = None
+        self._scene = Scene(self._size_px, offline, bare, exaggeration, _log.warning)
+        self._has_view = False
+        self._last_frame: DrawList | None = None
+        self._last_state: object = None
+
+    def _open_context(self, headless: bool) -> _Context:
+        if headless and sys.platform not in ("win32", "darwin"):
+            from globe.render.egl import HeadlessContext
+
+            context = HeadlessContext()
+            context.release()
+            return context
+        from globe.app.surface import Surface
+
+        self._surface = Surface(self._size_px)
+        return self._surface
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        if self._context:
+            self._scene.close()
+            self._context.close()
+            self._context = self._surface = self._renderer = self._last_frame = self._last_state = None
+
+    def open(self, source: str | os.PathLike[str] | Document | object) -> Document:
+        """Adds a path, a URL, a Document, or anything with `__geo_interface__`. Raises `GlobeError`."""
+        self._check_open()
+        if isinstance(source, str | os.PathLike):
+            document = load(Address.of(source), self._scene.fetcher, os.fspath(source))
+        else:
+            document = source if isinstance(source, Document) else read_geo_interface(source)
+        self._scene.sources.add(document)
+        return document
+
+    def clear(self) -> None:
+        """Closes every source. A view that was set stays."""
+        self._scene.clear()
+
+    @property
+    def view(self) -> LookAt | Camera:
+        """Until one is set: the first source's own view, else one that frames its data."""
+        self._choose_view(time.monotonic() + DEFAULT_TIMEOUT_S)
+        return self._scene.view
+
+    @view.setter
+    def view(self, view: LookAt | Camera) -> None:
+        if not isinstance(view, LookAt | Camera):
+            raise TypeError(f"a view must be a globe.LookAt or a globe.Camera, not {type(view).__name__}")
+        self._has_view = True
+        self._scene.set_view(view)
+
+    @property
+    def camera(self) -> Camera:
+        """The view as a Camera, however it was given."""
+        self._choose_view(time.monotonic() + DEFAULT_TIMEOUT_S)
+        return placement.camera_of(self._scene.navigator.pose, self._scene.earth)
+
+    @property
+    def look_at(self) -> LookAt:
+        """The view as a LookAt on the ground in its middle, without any roll."""
+        self._choose_view(time.monotonic() + DEFAULT_TIMEOUT_S)
+        return placement.look_at_of(self._scene.navigator.pose, self._scene.earth)
+
+    def render(self, wait: bool = True, timeout: float = DEFAULT_TIMEOUT_S) -> Image.Image:
+        """The picture, once everything has loaded or `timeout` seconds have passed; or without waiting, one frame
+        exactly as the window would draw it now."""
+        deadline_s = time.monotonic() + timeout
+        with self._drawing() as renderer:
+            self._draw(renderer, deadline_s if wait else None)
+            return renderer.image()
+
+    def pick(self, x: float, y: float) -> Feature | None:
+        """The feature at a pixel, counted from the top left."""
+        viewport = self._scene.navigator.viewport
+        if not (0 <= x < viewport.width_px and 0 <= y < viewport.height_px):
+            return None
+        with self._drawing() as renderer:
+            is_current = self._last_state == self._scene.state()
+            frame = self._last_frame if is_current else None
+            frame = frame or self._draw(renderer, time.monotonic() + DEFAULT_TIMEOUT_S)
+            column, row = math.floor(x), math.floor(y)
+            return self._scene.pick(column + 0.5, row + 0.5, partial(renderer.pick, frame, column, row))
+
+    def show(self) -> None:
+        """Opens the window, and returns when it is closed. The viewer must have been made with `headless=False`."""
+        with self._drawing() as renderer:
+            if self._surface is None:
+                raise GlobeError("a headless Viewer has no window; make it with headless=False")
+            from globe.app.window import Window
+
+            try:
+                Window(self._scene, self._surface, renderer, _log.warning).run(go_to_sources=not self._has_view)
+            finally:
+                self._has_view, self._last_state = True, None
+                self._scene.resize(*self._size_px, 1.0)
+
+    def _check_open(self) -> _Context:
+        if self._context is None:
+            raise GlobeError("the Viewer is closed")
+        return self._context
+
+    @contextmanager
+    def _drawing(self) -> Iterator[Renderer]:
+        context = self._check_open()
+        context.make_current()
+        try:
+            from globe.render.renderer import Renderer
+
+            self._renderer = self._renderer or Renderer()
+            yield self._renderer
+        finally:
+            context.release()
+
+    def _choose_view(self, deadline_s: float | None) -> None:
+        if not self._has_view:
+            if deadline_s is not None:
+                self._scene.wait_for_sources(deadline_s)
+            self._scene.go_to_sources()
+
+    def _draw(self, renderer: Renderer, deadline_s: float | None) -> DrawList:
+        scene = self._scene
+        self._choose_view(deadline_s)
+        frame = scene.plan() if deadline_s is None else scene.settle(deadline_s)
+        is_still = self._last_state == scene.state() and scene.is_settled
+        arrange = partial(scene.symbols.arrange, is_afresh=deadline_s is not None)
+        renderer.draw(frame, arrange, is_at_rest=deadline_s is not None or is_still)
+        self._last_frame, self._last_state = frame, scene.state()
+        return frame
+
+
+def show(
+    *sources: str | os.PathLike[str] | Document | object,
+    view: LookAt | Camera | None = None,
+    size: tuple[int, int] = DEFAULT_SIZE_PX,
+    offline: bool = False,
+    bare: bool = False,
+    exaggeration: float = 1.0,
+) -> None:
+    """Opens the window on some sources, and returns when it is closed. Files are read while the globe is live."""
+    with Viewer(size, headless=False, offline=offline, bare=bare, exaggeration=exaggeration) as viewer:
+        for source in sources:
+            if isinstance(source, str | os.PathLike):
+                viewer._scene.sources.open(Address.of(source), os.fspath(source))
+            else:
+                viewer.open(source)
+        if view is not None:
+            viewer.view = view
+        viewer.show()

@@ -1,0 +1,10 @@
+#include "palette.glsl"
+
+layout(location = 0) in vec3 a_uv_and_row;
+flat out vec4 v_colour;
+
+void main() {
+    Paint paint = paint_of(int(a_uv_and_row.z));
+    v_colour = paint.fill;
+    gl_Position = paint.shown ? vec4(a_uv_and_row.xy * 2.0 - 1.0, 0, 1) : NOWHERE;
+}

@@ -1,0 +1,7 @@
+uniform sampler2D u_image;
+in vec2 v_uv;
+out vec4 o_colour;
+
+void main() {
+    o_colour = vec4(texture(u_image, v_uv).rgb, 0.0);
+}

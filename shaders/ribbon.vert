@@ -1,0 +1,95 @@
+#include "view.glsl"
+#include "palette.glsl"
+
+// Each segment is a quad on the screen, round a capsule that the fragment shader cuts out.
+uniform samplerBuffer u_points; // Three texels a point: see Ribbons.
+uniform int u_point_count;
+uniform vec4 u_window_uv;       // The part of its tile to draw.
+flat out vec4 v_ends_px;
+flat out vec4 v_neighbours_px;  // The points before and after; far off the picture where there is none.
+flat out vec4 v_colour;
+flat out vec4 v_inverse_depths_and_slopes;
+flat out float v_radius_px;
+
+const int CONTINUES = 1, CUT = 2, ON_GROUND = 4;
+const int TILE_CELLS = 32;
+const float PICK_RADIUS_PX = 3.5;
+
+vec4 eye_and_flags(int index) {
+    vec4 low = texelFetch(u_points, 3 * index + 1);
+    return vec4(u_relative_to_eye * relative_from_halves(texelFetch(u_points, 3 * index).xyz, low.xyz), low.w);
+}
+
+vec2 to_px(vec3 eye) {
+    return eye.xy * u_focal_px / max(-eye.z, 0.5 * NEAR_M) + 0.5 * u_target_px;
+}
+
+// Narrows a span of the segment to the side of a plane where the two ends' distances are positive.
+vec2 clip_span(vec2 span, float start, float end) {
+    if (start < 0.0 && end < 0.0) return vec2(1, 0);
+    if (start < 0.0) span.x = max(span.x, start / (start - end));
+    if (end < 0.0) span.y = min(span.y, start / (start - end));
+    return span;
+}
+
+vec2 neighbour_px(vec3 joint, vec3 beyond) {
+    float least_m = max(-0.01 * joint.z, NEAR_M);
+    if (-beyond.z < least_m) beyond = mix(joint, beyond, (-joint.z - least_m) / max(beyond.z - joint.z, 1e-9));
+    return to_px(beyond);
+}
+
+// How many pixels nearer the surface under a line comes, for each pixel away from the line.
+float slope_at(vec3 eye, vec3 normal, bool on_ground) {
+    float facing = -dot(normalize(eye), u_relative_to_eye * normal);
+    return on_ground ? (facing < -0.05 ? 1.0 : 1.0 / max(facing, 0.025)) : 1.0 / max(abs(facing), 0.2);
+}
+
+void main() {
+    int index = gl_VertexID >> 2;
+    gl_Position = NOWHERE;
+    vec4 start = eye_and_flags(index), end = eye_and_flags(index + 1);
+    int flags = int(start.w), end_flags = int(end.w);
+    Paint paint = paint_of(int(texelFetch(u_points, 3 * index).w));
+    vec4 normal_and_cell = texelFetch(u_points, 3 * index + 2);
+    int cell = int(normal_and_cell.w);
+    vec2 in_window = ((vec2(cell % TILE_CELLS, cell / TILE_CELLS) + 0.5) / float(TILE_CELLS) - u_window_uv.xy) / u_window_uv.zw;
+    if ((flags & CONTINUES) == 0 || !paint.shown || in_window != clamp(in_window, 0.0, 0.9999)) return;
+
+    float radius_px = max(0.5 * paint.line_width_px, u_first_pick_id > 0 ? PICK_RADIUS_PX : 0.5);
+    radius_px *= u_pixel_ratio * u_samples_per_px;
+    // Clipped just outside the picture, where float32 pixels are still exact.
+    vec2 reach = (0.5 * u_target_px + radius_px + 2.0) / u_focal_px;
+    vec4 start_sides = vec4(start.xy, -start.xy) - start.z * reach.xyxy;
+    vec4 end_sides = vec4(end.xy, -end.xy) - end.z * reach.xyxy;
+    vec2 span = clip_span(vec2(0, 1), -start.z - NEAR_M, -end.z - NEAR_M);
+    for (int side = 0; side < 4; side++) span = clip_span(span, start_sides[side], end_sides[side]);
+    if (span.x >= span.y) return;
+    vec3 first = span.x > 0.0 ? mix(start.xyz, end.xyz, span.x) : start.xyz;
+    vec3 last = span.y < 1.0 ? mix(start.xyz, end.xyz, span.y) : end.xyz;
+    v_ends_px = vec4(to_px(first), to_px(last));
+
+    vec4 before = eye_and_flags(max(index - 1, 0)), after = eye_and_flags(min(index + 2, u_point_count - 1));
+    bool has_before = index > 0 && span.x == 0.0 && (int(before.w) & CONTINUES) != 0;
+    bool has_after = span.y == 1.0 && (end_flags & CONTINUES) != 0;
+    v_neighbours_px = vec4(
+        has_before ? neighbour_px(first, before.xyz) : vec2(-1e7),
+        has_after ? neighbour_px(last, after.xyz) : vec2(-1e7)
+    );
+    bool on_ground = (flags & ON_GROUND) != 0;
+    v_inverse_depths_and_slopes = vec4(
+        1.0 / max(-vec2(first.z, last.z), NEAR_M),
+        slope_at(first, normal_and_cell.xyz, on_ground),
+        slope_at(last, texelFetch(u_points, 3 * index + 5).xyz, on_ground)
+    );
+    // Where two tiles meet, opaque ends overlap a little so that no gap can open; translucent ones would show it.
+    float edge_px = radius_px + 0.5, cut_px = paint.line.a < 1.0 ? 0.0 : 0.4 * u_samples_per_px;
+    vec2 caps_px = vec2((flags & CUT) != 0 ? cut_px : edge_px, (end_flags & CUT) != 0 ? cut_px : edge_px);
+    v_radius_px = radius_px;
+    v_colour = paint.line;
+
+    vec2 step_px = v_ends_px.zw - v_ends_px.xy;
+    vec2 along = dot(step_px, step_px) > 1e-8 ? normalize(step_px) : vec2(1, 0);
+    vec2 corner_px = (gl_VertexID & 2) == 0 ? v_ends_px.xy - along * caps_px.x : v_ends_px.zw + along * caps_px.y;
+    corner_px += vec2(-along.y, along.x) * ((gl_VertexID & 1) == 0 ? edge_px : -edge_px);
+    gl_Position = vec4(corner_px / u_target_px * 2.0 - 1.0, 0, 1);
+}

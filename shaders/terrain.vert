@@ -1,0 +1,33 @@
+#include "view.glsl"
+#include "atmosphere.glsl"
+
+layout(location = 0) in vec3 a_offset_m;
+layout(location = 1) in vec2 a_uv;
+layout(location = 2) in vec3 a_to_bed_m;
+layout(location = 3) in vec3 a_skirt;
+uniform vec3 u_origin_relative;
+uniform vec4 u_window_uv;
+uniform float u_drained; // 1 lowers the sea to its bed.
+uniform int u_medium;
+out vec2 v_uv;
+out vec4 v_haze;
+
+const int AIR = 1, WATER = 2;
+const float SKIRT_PX = 6.0; // More than two neighbouring tiles can disagree.
+const vec3 WATER_COLOUR = vec3(0.02, 0.09, 0.2);
+const float WATER_SIGHT_M = 30000.0;
+
+void main() {
+    vec3 relative = u_origin_relative + a_offset_m + a_to_bed_m * u_drained;
+    v_haze = vec4(0);
+    if (u_medium == AIR) {
+        vec3 scaled = relative / RADII_M;
+        float air = air_along(normalize(scaled), length(scaled));
+        v_haze = vec4(glow_of(2.0 * air + 1.0), 1.0 - exp(-pow(2.0 * air / air_at_horizon() + 1e-6, 1.6)));
+    } else if (u_medium == WATER) {
+        v_haze = vec4(WATER_COLOUR, 1.0 - exp(-length(relative) / WATER_SIGHT_M));
+    }
+    relative += a_skirt * SKIRT_PX * metres_per_px(length(relative));
+    v_uv = u_window_uv.xy + a_uv * u_window_uv.zw;
+    gl_Position = clip_from_eye(u_relative_to_eye * relative);
+}
