@@ -5,7 +5,7 @@ const int AIR_STEPS = 10;
 
 // True near the ground, and deeper from space, where the true one would be a line a pixel wide.
 float scale_height() {
-    return (8000.0 + 40000.0 * u_eye_height_m / (abs(u_eye_height_m) + 6.0e6)) / RADII_M.x;
+    return (8000.0 + 30000.0 * u_eye_height_m / (abs(u_eye_height_m) + 6.0e6)) / RADII_M.x;
 }
 
 // The air toward the horizon, where the air straight up is 1.
@@ -32,5 +32,5 @@ float air_along(vec3 direction, float reach) {
 
 // Blue fills first, so thin air is deep blue and thick air is pale.
 vec3 glow_of(float air) {
-    return vec3(0.74, 0.84, 0.96) * (1.0 - exp(-vec3(0.40, 0.80, 1.9) * air / pow(1.0 + air, 0.45)));
+    return vec3(0.72, 0.82, 0.95) * (1.0 - exp(-vec3(0.40, 0.80, 1.9) * air / pow(1.0 + air, 0.45)));
 }

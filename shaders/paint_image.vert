@@ -1,8 +1,12 @@
+#include "cover_uv.glsl"
+
+uniform float u_side_px;
+uniform float u_image_side_px;
 out vec2 v_uv;
 
 // One triangle over the whole tile.
 void main() {
-    vec2 uv = vec2(gl_VertexID & 1, gl_VertexID >> 1) * 2.0;
-    v_uv = vec2(uv.x, 1.0 - uv.y);
-    gl_Position = vec4(uv * 2.0 - 1.0, 0, 1);
+    vec2 tile_uv = vec2(gl_VertexID & 1, gl_VertexID >> 1) * 2.5 - 0.125;
+    v_uv = texture_uv(vec2(tile_uv.x, 1.0 - tile_uv.y), u_image_side_px);
+    gl_Position = vec4(texture_uv(tile_uv, u_side_px) * 2.0 - 1.0, 0, 1);
 }

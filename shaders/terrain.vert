@@ -1,5 +1,6 @@
 #include "view.glsl"
 #include "atmosphere.glsl"
+#include "cover_uv.glsl"
 
 layout(location = 0) in vec3 a_offset_m;
 layout(location = 1) in vec2 a_uv;
@@ -7,6 +8,7 @@ layout(location = 2) in vec3 a_to_bed_m;
 layout(location = 3) in vec3 a_skirt;
 uniform vec3 u_origin_relative;
 uniform vec4 u_window_uv;
+uniform float u_side_px;
 uniform float u_drained; // 1 lowers the sea to its bed.
 uniform int u_medium;
 out vec2 v_uv;
@@ -23,11 +25,11 @@ void main() {
     if (u_medium == AIR) {
         vec3 scaled = relative / RADII_M;
         float air = air_along(normalize(scaled), length(scaled));
-        v_haze = vec4(glow_of(2.0 * air + 1.0), 1.0 - exp(-pow(2.0 * air / air_at_horizon() + 1e-6, 1.6)));
+        v_haze = vec4(glow_of(0.25 * air * air + 0.8), 1.0 - exp(-pow(2.1 * air / air_at_horizon() + 1e-6, 1.5)));
     } else if (u_medium == WATER) {
         v_haze = vec4(WATER_COLOUR, 1.0 - exp(-length(relative) / WATER_SIGHT_M));
     }
     relative += a_skirt * SKIRT_PX * metres_per_px(length(relative));
-    v_uv = u_window_uv.xy + a_uv * u_window_uv.zw;
+    v_uv = texture_uv(u_window_uv.xy + a_uv * u_window_uv.zw, u_side_px);
     gl_Position = clip_from_eye(u_relative_to_eye * relative);
 }

@@ -16,6 +16,7 @@ from PIL import Image, ImageDraw
 
 EARTH = Path(__file__).parent.parent / "assets" / "earth"
 IMAGE_LEVELS, IMAGE_TILE_PX = 3, 675
+IMAGE_GAMMA = 0.82  # The original's forests and oceans are nearly black on a screen.
 HEIGHT_LEVELS, HEIGHT_TILE_CELLS = 4, 270
 NODES_PER_DEGREE = 12
 
@@ -29,7 +30,7 @@ def tiles(level: int, side: int) -> Iterator[tuple[str, int, int]]:
 
 
 def cut_imagery(source: Path) -> None:
-    world = Image.open(source)
+    world = Image.open(source).point(lambda value: round(255 * (value / 255) ** IMAGE_GAMMA))
     for level in range(IMAGE_LEVELS):
         scaled = world.resize((IMAGE_TILE_PX * 2 ** (level + 1), IMAGE_TILE_PX * 2**level), Image.Resampling.LANCZOS)
         for name, left, top in tiles(level, IMAGE_TILE_PX):

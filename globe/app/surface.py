@@ -43,7 +43,7 @@ class Surface:
         glfw.make_context_current(self.handle)
 
     def release(self) -> None:
-        glfw.make_context_current(None)
+        glfw.make_context_current(None)  # type: ignore[arg-type]
 
     def close(self) -> None:
         glfw.destroy_window(self.handle)

@@ -34,7 +34,7 @@ class Window:
         self._unreported: list[Source] = []
         self._failures: list[Source] = []
         glfw.set_window_refresh_callback(self._handle, self._on_refresh)
-        glfw.set_drop_callback(self._handle, self._on_drop)
+        glfw.set_drop_callback(self._handle, self._on_drop)  # type: ignore[arg-type]
 
     def run(self, go_to_sources: bool) -> None:
         """Until the window is closed. Raises the first error if none of the sources it began with can be read."""

@@ -52,7 +52,7 @@ def _table_of(top: Mapping[str, Any]) -> FeatureTable:
         properties = feature.get("properties") or {}
         table.name[row] = None if properties.get("name") is None else str(properties["name"])
         table.stored_data[row] = [Datum(str(name), value) for name, value in properties.items()]
-        table.set_style(row, StyleUse(inline=_STYLE))
+        table.style[row] = table.intern_style(StyleUse(inline=_STYLE))
         if feature.get("id") is not None:
             table.ids[row] = str(feature["id"])
         for kind, part in _parts(feature.get("geometry")):

@@ -28,10 +28,10 @@ class Sector(NamedTuple):
     def shifted(self, lon_deg: float) -> Sector:
         return Sector(self.west + lon_deg, self.south, self.east + lon_deg, self.north)
 
-    def overlap(self, other: Sector) -> Sector | None:
-        west, south = max(self.west, other.west), max(self.south, other.south)
-        east, north = min(self.east, other.east), min(self.north, other.north)
-        return Sector(west, south, east, north) if west < east and south < north else None
+    def grown(self, share: float) -> Sector:
+        """By that share of its size on every side."""
+        lon_deg, lat_deg = self.width_deg * share, self.height_deg * share
+        return Sector(self.west - lon_deg, self.south - lat_deg, self.east + lon_deg, self.north + lat_deg)
 
     def touches(self, boxes_deg: Floats) -> Bools:
         """Which of (n, 4) boxes, in this class's field order, meet the sector."""
@@ -41,4 +41,5 @@ class Sector(NamedTuple):
 
     def to_uv(self, lonlat_deg: Floats) -> Floats:
         """Fractions of the sector, from its south-west corner."""
-        return (lonlat_deg - np.array([self.west, self.south])) / np.array([self.width_deg, self.height_deg])
+        uv: Floats = (lonlat_deg - (self.west, self.south)) / (self.width_deg, self.height_deg)
+        return uv

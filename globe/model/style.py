@@ -46,7 +46,7 @@ class Style(NamedTuple):
     fill_random: bool | None = None
     fill: bool | None = None
     outline: bool | None = None
-    unread_xml: tuple[bytes, ...] | None = None
+    unread_xml: tuple[str, ...] | None = None
 
     def under(self, top: Style) -> Style:
         return Style._make(mine if theirs is None else theirs for mine, theirs in zip(self, top, strict=True))

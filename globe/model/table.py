@@ -56,7 +56,7 @@ class FeatureTable:
         self.ids: dict[int, str] = {}
         self.views: dict[int, LookAt | Camera] = {}
         self.links: dict[int, Link] = {}
-        self.unread_xml: dict[int, list[bytes]] = {}  # What the reader does not model, kept word for word.
+        self.unread_xml: dict[int, list[str]] = {}  # What the reader does not model, kept word for word.
         self.chunks: list[GeometryChunk] = []
         self.style_uses: list[StyleUse] = [StyleUse()]
         self.shared_styles: dict[str, Style | StyleMap] = {}
@@ -81,11 +81,11 @@ class FeatureTable:
     def data(self, row: int) -> list[Datum]:
         return [] if self.stored_data[row] is None else self.decode_data(self.stored_data[row])
 
-    def set_style(self, row: int, use: StyleUse) -> None:
+    def intern_style(self, use: StyleUse) -> int:
         index = self._style_indices.setdefault(use, len(self.style_uses))
         if index == len(self.style_uses):
             self.style_uses.append(use)
-        self.style[row] = index
+        return index
 
     def own_style(self, url: str) -> Style | StyleMap | None:
         """The shared style of this file that a styleUrl names. Google Earth accepts one that lacks its `#`."""

@@ -53,12 +53,14 @@ class CoverPainter(Copies[Cover, CoverTextures]):
             GL.glClear(GL.GL_COLOR_BUFFER_BIT)
         else:
             image = Texture(imagery.shape[1], imagery.shape[0], imagery)
-            self._programs.use("paint_image")
+            program = self._programs.use("paint_image")
+            GL.glUniform1f(program["u_side_px"], texture.size_px[0])
+            GL.glUniform1f(program["u_image_side_px"], len(imagery))
             GL.glDrawArrays(GL.GL_TRIANGLES, 0, 3)
             image.delete()
         if all_fills:
             GL.glEnable(GL.GL_BLEND)
-            self._programs.use("paint_fill")
+            GL.glUniform1f(self._programs.use("paint_fill")["u_side_px"], texture.size_px[0])
             for fills in all_fills:
                 self._palettes.bind(fills.palette)
                 self._vertices.vertices.fill(fills.vertices, GL.GL_STREAM_DRAW)

@@ -6,11 +6,14 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from globe.errors import CancelledError, GlobeError
 from globe.formats.load import load
 from globe.model.address import Address
 from globe.model.document import Document
 from globe.model.problems import printable
+from globe.model.table import RowKind
 from globe.resources.fetcher import Fetcher
 from globe.scene.appearance import Appearance
 from globe.scene.earth import Earth
@@ -106,6 +109,10 @@ class Sources:
                 self._warn(problem.describe(read.label))
             report(1)
             appearance = Appearance(read.table, resolve_styles(read, self._fetcher, self._warn))
+            if read.table.chunks and not appearance.shown[np.array(read.table.kind) == RowKind.PLACEMARK].any():
+                self._warn(
+                    f"{read.label}: nothing shows, because the file sets <visibility> to 0 for all its placemarks"
+                )
             shapes = Shapes(read.table.chunks, appearance, self._earth)
             return Prepared(read, shapes, Markers(read.table, shapes))
 

@@ -55,11 +55,10 @@ def _coverage(text: str, size_px: float) -> Floats32:
     for glyph in shape(text).glyphs:
         scale = size_px / glyph.font.units_per_em
         rasteriser.transform = (scale, 0, 0, scale, margin + glyph.x_em * size_px, baseline + glyph.y_em * size_px)
-        rasteriser.draw_glyph(glyph.font.harfbuzz, glyph.index)
+        rasteriser.draw_glyph(glyph.font.harfbuzz, glyph.number)
     coverage = np.frombuffer(rasteriser.render().buffer, np.uint8).reshape(height, -1)[::-1, :width] / np.float32(255)
     # Blending is not linear in light, which thins pale letters on a dark halo.
-    thickened: Floats32 = coverage * (1.5 - 0.5 * coverage)
-    return thickened
+    return np.asarray(coverage * (1.5 - 0.5 * coverage), np.float32)
 
 
 def _spread(ink: Floats32, radius_px: float) -> Floats32:

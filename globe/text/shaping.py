@@ -12,7 +12,7 @@ from globe.text.fonts import Font, font_for, main_font
 
 class Glyph(NamedTuple):
     font: Font
-    index: int
+    number: int
     x_em: float
     y_em: float
 

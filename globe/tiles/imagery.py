@@ -15,6 +15,7 @@ from globe.tiles.store import LocalTiles
 
 _DECODED_TILES = 24
 _FILTER_REACH_PX = 4
+_LEAST_BOX_PX = 0.01
 
 
 class TiledImagery:
@@ -38,6 +39,9 @@ class TiledImagery:
         top, bottom = (
             (rows - (lat - grid.origin_lat_deg) / height_deg) * height for lat in (sector.north, sector.south)
         )
+        # Pillow keeps the box in float32, where a hundredth of a pixel is still distinct.
+        top = min(max(top, 0), rows * height - _LEAST_BOX_PX)
+        right, bottom = max(right, left + _LEAST_BOX_PX), min(max(bottom, top + _LEAST_BOX_PX), rows * height)
         reach = _FILTER_REACH_PX * math.ceil((right - left) / side_px)
         x0, x1 = math.floor(left) - reach, math.ceil(right) + reach
         y0, y1 = max(math.floor(top) - _FILTER_REACH_PX, 0), min(math.ceil(bottom) + _FILTER_REACH_PX, rows * height)
@@ -46,9 +50,7 @@ class TiledImagery:
             for across in range(x0 // width, (x1 - 1) // width + 1):
                 tile = self._tile(level, across % columns, rows - 1 - down)
                 mosaic.paste(tile, (across * width - x0, down * height - y0))
-        # Pillow keeps the box in float32, where one of a hundredth of a pixel is still distinct.
-        box = left - x0, top - y0, max(right, left + 0.01) - x0, max(bottom, top + 0.01) - y0
-        box = box[0], min(box[1], mosaic.height - 0.01), box[2], min(box[3], mosaic.height)
+        box = left - x0, top - y0, right - x0, bottom - y0
         resampled = mosaic.resize((side_px, side_px), Image.Resampling.BICUBIC, box)
         return np.frombuffer(resampled.tobytes("raw", "RGBX"), np.uint8).reshape(side_px, side_px, 4)
 

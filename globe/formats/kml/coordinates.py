@@ -144,9 +144,9 @@ def _likely_tuple_size(values: list[float]) -> int | None:
     for size in (3, 2):
         if len(values) % size == 0:
             strides[size] = float(np.abs(np.diff(np.reshape(values, (-1, size))[:, :2], axis=0)).mean())
-    size = min(strides, key=strides.__getitem__, default=None)
+    likeliest = min(strides, key=strides.__getitem__, default=None)
     # Four values are more often one position and a measure than two positions far apart.
-    return None if len(values) == 4 and not strides[2] < 5 else size
+    return None if len(values) == 4 and not strides[2] < 5 else likeliest
 
 
 def _within_range(counts: Ints, coordinates: Floats, lines: Sequence[int], problems: Problems) -> tuple[Ints, Floats]:

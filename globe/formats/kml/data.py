@@ -31,11 +31,11 @@ class DataReader:
         for key in filter(None, (element.get("name"), element.get("id"))):
             self._schemas[key] = schema
 
-    def decode(self, xml: bytes) -> list[Datum]:
+    def decode(self, xml: str) -> list[Datum]:
         """The data in the ExtendedData elements of one feature."""
         parser = etree.XMLParser(resolve_entities=False, no_network=True, huge_tree=True)
         data = []
-        for extended_data in etree.fromstring(b"<data>%b</data>" % xml, parser):
+        for extended_data in etree.fromstring(f"<data>{xml}</data>", parser):
             for name, child in self._values.children(extended_data):
                 if name == "data":
                     value = self._text(child, "value") or (child.text or "").strip()

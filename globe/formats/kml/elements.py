@@ -49,8 +49,8 @@ def text_of(element: Element) -> str:
     return text.strip()
 
 
-def xml_of(element: Element) -> bytes:
-    return etree.tostring(element, encoding="utf-8", with_tail=False)
+def xml_of(element: Element) -> str:
+    return etree.tostring(element, encoding="unicode", with_tail=False)
 
 
 class Values:

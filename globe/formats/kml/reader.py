@@ -1,5 +1,7 @@
 """Streams a KML text into a feature table, freeing each feature's XML as soon as it is read."""
 
+from functools import cache, partial
+
 from globe.formats import xml_reading
 from globe.formats.kml.data import DataReader
 from globe.formats.kml.elements import Values, local_name, text_of, xml_of
@@ -62,12 +64,17 @@ def read_kml(utf8: bytes, problems: Problems, progress: Progress) -> tuple[Featu
     return table, sorted([*problems, *found], key=lambda problem: problem.line or 0)
 
 
+def _intern_url(table: FeatureTable, url: str) -> int:
+    return table.intern_style(StyleUse(url))
+
+
 class _Reader:
     def __init__(self, problems: Problems) -> None:
         self._table, self._values, self._problems = FeatureTable(), Values(problems), problems
         self._names = self._values.names
         self._geometry = GeometryReader(self._table, self._values)
         self._styles = StyleReader(self._table, self._values)
+        self._style_of_url = cache(partial(_intern_url, self._table))
         self._data = DataReader(self._values)
         self._table.decode_data = self._data.decode
 
@@ -130,7 +137,7 @@ class _Reader:
                 has_geometry = True
                 self._read_geometry(name, child, row)
             elif name == "extendeddata":
-                table.stored_data[row] = (table.stored_data[row] or b"") + xml_of(child)
+                table.stored_data[row] = (table.stored_data[row] or "") + xml_of(child)
             elif name in SELECTOR_NAMES:
                 selector = self._styles.selector(name, child)
                 if kind in _LEAF_KINDS or not id_of(child):
@@ -138,8 +145,10 @@ class _Reader:
                     inline = inline.under(selector) if both_plain else selector  # type: ignore[union-attr, arg-type]
             elif name not in _ROOT_NAMES and name != "networklinkcontrol":
                 self._read_rare_field(name, child, row, kind)
-        if style_url or inline is not None:
-            table.set_style(row, StyleUse(style_url, inline))
+        if inline is not None:
+            table.style[row] = table.intern_style(StyleUse(style_url, inline))
+        elif style_url:
+            table.style[row] = self._style_of_url(style_url)
         if identity := element.get("id"):
             table.ids[row] = identity
         if kind == "placemark" and not has_geometry:

@@ -27,7 +27,8 @@ class Flight:
         self._horizon = east_north_up(*self._places[0][:2])
         # The end's angles are taken against the start's horizon as carried there, so that a pole causes no spin.
         first = np.array(rotations.to_angles(self._horizon.T @ start.axes_ecef))
-        last = np.array(rotations.to_angles((rotations.turning(*self._ups) @ self._horizon).T @ end.axes_ecef))
+        carried_horizon = rotations.turning(self._ups[0], self._ups[1]) @ self._horizon
+        last = np.array(rotations.to_angles(carried_horizon.T @ end.axes_ecef))
         for angles in (first, last):
             if angles[1] < 0.01:
                 angles[0], angles[2] = angles[0] - angles[2], 0

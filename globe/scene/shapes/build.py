@@ -6,6 +6,7 @@ import numpy as np
 
 from globe.arrays import Bools, Floats, Ints, is_last_of_group, length
 from globe.geo.ellipsoid import METRES_PER_DEGREE, to_ecef
+from globe.geo.sector import Sector
 from globe.geo.simplify import significance
 from globe.geo.views import AltitudeMode
 from globe.model.geometry import GeometryChunk, Parts
@@ -27,6 +28,10 @@ class Draped:
 
     fills: list[GroundFills] = field(default_factory=list)
     lines: list[GroundLines] = field(default_factory=list)
+
+    def touches(self, sector: Sector) -> bool:
+        indices = [fills.index for fills in self.fills] + [lines.index for lines in self.lines]
+        return any(index.touches(sector) for index in indices)
 
 
 class Shapes:

@@ -34,8 +34,9 @@ class GroundFills:
         edges = [extreme.reduceat(corners_deg, 3 * self._run_start) for extreme in (np.minimum, np.maximum)]
         self.index = RunIndex(np.hstack(edges))
 
-    def in_tile(self, sector: Sector) -> TileTriangles:
-        runs, shift_deg = self.index.find(sector)
+    def in_tile(self, sector: Sector, margin: float = 0.0) -> TileTriangles:
+        """The margin is a share of the tile's size."""
+        runs, shift_deg = self.index.find(sector.grown(margin))
         run_of_triangle = group_of_each(self._run_count[runs])
         triangles = self._triangles[ranges(self._run_start[runs], self._run_count[runs])]
         corners_deg = np.take(self._lonlat_deg, triangles, axis=0)
@@ -43,7 +44,7 @@ class GroundFills:
         corners = sector.to_uv(corners_deg)
         low = np.minimum(np.minimum(corners[:, 0], corners[:, 1]), corners[:, 2])
         high = np.maximum(np.maximum(corners[:, 0], corners[:, 1]), corners[:, 2])
-        kept = np.flatnonzero((low[:, 0] <= 1) & (low[:, 1] <= 1) & (high[:, 0] >= 0) & (high[:, 1] >= 0))
+        kept = np.flatnonzero((np.maximum(*low.T) <= 1 + margin) & (np.minimum(*high.T) >= -margin))
         corners = np.take(corners, kept, axis=0)
         if len(kept) and np.abs(corners).max() > _CLIP_BEYOND_TILES:
             corners, sources = clip_triangles(corners, -0.5, 1.5)

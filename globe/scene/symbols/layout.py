@@ -24,7 +24,7 @@ _LARGEST_LABEL_PX = 96.0
 _LABEL_REACH_PX = 100
 _CROWD = 400  # With fewer copies of a look on screen, drawing them costs less than culling them.
 _MOST_CROWDS = 12
-_DEPTH_STEPS_PER_DOUBLING = 16  # Within a step the file's order decides, which holds still as the view moves.
+_DENSE_CROWD = 50_000
 _CORNERS = np.array([[0, 0], [1, 0], [0, 1], [1, 1]])
 
 
@@ -123,8 +123,7 @@ class SymbolLayout:
     def _far_to_near(self, shown: _OnScreen) -> _OnScreen:
         """Without the icons that others cover."""
         columns, looks = self._markers.columns, self._looks
-        steps = (np.log2(shown.depth_m * 128) * _DEPTH_STEPS_PER_DOUBLING).astype(np.int64)
-        ranks = (steps + 1) * len(columns.row) - shown.marker
+        ranks = _ranks(shown, len(columns.row))
         look = columns.look[shown.marker]
         upright = (columns.heading_deg[shown.marker] == 0) & (looks.size_px == looks.raster_px).all(axis=1)[look]
         counts = np.bincount(look[upright & (look != NO_ICON)], minlength=1)
@@ -154,7 +153,7 @@ class SymbolLayout:
         columns = self._markers.columns
         look = columns.look[shown.marker]
         spans_px = self._looks.size_px[look, None] * _CORNERS
-        corners_px = (np.column_stack(self._top_left_px(shown, look))[:, None] + spans_px).astype(float)
+        corners_px: Floats = (np.column_stack(self._top_left_px(shown, look))[:, None] + spans_px).astype(float)
         turned = np.flatnonzero(columns.heading_deg[shown.marker])
         if len(turned):
             at = shown.take(turned)
@@ -208,6 +207,16 @@ class SymbolLayout:
         label_quads = _quads(label_corners_px, np.array(places, int).reshape(-1, 2), boxes[:, 3:5], tints)
         self._drawn = np.concatenate([icons, boxes[:, 0]]), np.concatenate([icon_quads, label_quads])
         return Sprites(self._drawn[1].reshape(-1, 8), self._atlas.pixels, self._atlas.take_changed_rows())
+
+
+def _ranks(shown: _OnScreen, markers: int) -> Ints:
+    """Distinct numbers, lowest on top. Nearer icons win, and among those about equally near, the later in the file.
+
+    "About" widens in a crowd, where ordering by depth alone would leave each icon a mere sliver, like roof tiles.
+    """
+    doublings = 0.001 + min(len(shown.marker) / _DENSE_CROWD, 2)
+    remoteness = np.log2(shown.depth_m * 1024) - shown.marker * (doublings / markers)
+    return (remoteness * 2**20).astype(np.int64) * markers - shown.marker
 
 
 def _quads(corners_px: np.ndarray, atlas_px: Ints, raster_px: Ints, rgba: Pixels) -> Floats32:

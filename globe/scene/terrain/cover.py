@@ -16,6 +16,7 @@ from globe.scene.terrain.shape import STRIDES, TileShape
 TILE_SIDE_PX = 512
 _SMALLEST_SIDE_PX = 16
 _TEXELS_PER_IMAGE_PIXEL = 3  # Past the last level, enough for a smooth enlargement.
+_MARGIN = 1 / TILE_SIDE_PX  # The outer texels are centred on the tile's edges, so they reach past it.
 _LINE_TOLERANCE_TEXELS = 0.4
 
 
@@ -27,10 +28,7 @@ def imagery_side_px(sector: Sector, earth: Earth) -> float:
 def has_finer_detail(sector: Sector, earth: Earth, documents: list[Shapes]) -> bool:
     """Whether the tile's children could show more than it does."""
     return imagery_side_px(sector, earth) > TILE_SIDE_PX or any(
-        shapes.index.touches(sector)
-        for document in documents
-        for draped in (document.on_ground, document.on_bed)
-        for shapes in (*draped.fills, *draped.lines)
+        document.on_ground.touches(sector) or document.on_bed.touches(sector) for document in documents
     )
 
 
@@ -43,12 +41,12 @@ def build_cover(sector: Sector, shape: TileShape, earth: Earth, documents: list[
         ribbons += _ribbons(document.on_bed, sector, shape, palette, on_bed=True)
         ribbons += _ribbons(document.on_ground, sector, shape, palette, on_bed=False)
     side_px = min(max(2 ** math.ceil(math.log2(imagery_side_px(sector, earth))), _SMALLEST_SIDE_PX), TILE_SIDE_PX)
-    imagery = earth.imagery.picture(sector, side_px) if earth.imagery else None
+    imagery = earth.imagery.picture(sector.grown(0.5 / (side_px - 1)), side_px) if earth.imagery else None
     return Cover(TILE_SIDE_PX if fills or bed_fills else side_px, imagery, fills, bed_fills, ribbons)
 
 
 def _fills(draped: Draped, sector: Sector, palette: Palette) -> list[Fills]:
-    found = [fills.in_tile(sector) for fills in draped.fills if fills.index.touches(sector)]
+    found = [fills.in_tile(sector, _MARGIN) for fills in draped.fills if fills.index.touches(sector.grown(_MARGIN))]
     if not any(len(triangles.row) for triangles in found):
         return []
     triangles = TileTriangles(*map(np.concatenate, zip(*found, strict=True)))
@@ -64,7 +62,8 @@ def _ribbons(draped: Draped, sector: Sector, shape: TileShape, palette: Palette,
         return []
     columns = TileSegments(*map(np.concatenate, zip(*found, strict=True)))
     order = np.lexsort((columns.row, columns.draw_order))
-    start_uv, end_uv, start_is_cut, end_is_cut, row = (column[order] for column in columns[:5])
+    start_uv, end_uv, row = columns.start_uv[order], columns.end_uv[order], columns.row[order]
+    start_is_cut, end_is_cut = columns.start_is_cut[order], columns.end_is_cut[order]
 
     # A segment gives a point for each of its pieces, and one for its end unless the next segment starts there.
     goes_on = np.append((row[:-1] == row[1:]) & (end_uv[:-1] == start_uv[1:]).all(axis=1), False)

@@ -79,15 +79,16 @@ class TileShape:
 
 def _errors_m(grid_ecef: Floats) -> list[float]:
     """How far each stride's triangles lie from the nodes that it leaves out."""
+    grid = np.moveaxis(grid_ecef, 2, 0).copy()  # numpy is several times faster with the short axis first.
     errors_m, below_m = [], 0.0
     for _ in STRIDES:
-        coarse = grid_ecef[::2, ::2]
+        coarse = grid[:, ::2, ::2]
         misses = (
-            grid_ecef[::2, 1::2] - (coarse[:, :-1] + coarse[:, 1:]) / 2,
-            grid_ecef[1::2, ::2] - (coarse[:-1] + coarse[1:]) / 2,
-            grid_ecef[1::2, 1::2] - (coarse[:-1, 1:] + coarse[1:, :-1]) / 2,
+            2 * grid[:, ::2, 1::2] - coarse[:, :, :-1] - coarse[:, :, 1:],
+            2 * grid[:, 1::2, ::2] - coarse[:, :-1] - coarse[:, 1:],
+            2 * grid[:, 1::2, 1::2] - coarse[:, :-1, 1:] - coarse[:, 1:, :-1],
         )
-        below_m = max(below_m, *(float(length(miss).max()) for miss in misses))
+        below_m = max(below_m, *(math.sqrt((miss * miss).sum(axis=0).max()) / 2 for miss in misses))
         errors_m.append(below_m)
-        grid_ecef = coarse
+        grid = coarse
     return errors_m
