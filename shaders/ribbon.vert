@@ -11,7 +11,7 @@ flat out vec4 v_colour;
 flat out vec4 v_inverse_depths_and_slopes;
 flat out float v_radius_px;
 
-const int CONTINUES = 1, CUT = 2, ON_GROUND = 4;
+const int CONTINUES = 1, CUT = 2, ON_GROUND = 4, UPRIGHT = 8;
 const int TILE_CELLS = 32;
 const float PICK_RADIUS_PX = 3.5;
 
@@ -39,9 +39,11 @@ vec2 neighbour_px(vec3 joint, vec3 beyond) {
 }
 
 // How many pixels nearer the surface under a line comes, for each pixel away from the line.
-float slope_at(vec3 eye, vec3 normal, bool on_ground) {
+float slope_at(vec3 eye, vec3 normal, int flags) {
+    if ((flags & UPRIGHT) != 0) return 1.5;
     float facing = -dot(normalize(eye), u_relative_to_eye * normal);
-    return on_ground ? (facing < -0.05 ? 1.0 : 1.0 / max(facing, 0.025)) : 1.0 / max(abs(facing), 0.2);
+    if ((flags & ON_GROUND) == 0) return 1.0 / max(abs(facing), 0.2);
+    return facing < -0.05 ? 1.0 : 1.0 / max(facing, 0.025); // A slope that faces away should hide its line.
 }
 
 void main() {
@@ -75,11 +77,10 @@ void main() {
         has_before ? neighbour_px(first, before.xyz) : vec2(-1e7),
         has_after ? neighbour_px(last, after.xyz) : vec2(-1e7)
     );
-    bool on_ground = (flags & ON_GROUND) != 0;
     v_inverse_depths_and_slopes = vec4(
         1.0 / max(-vec2(first.z, last.z), NEAR_M),
-        slope_at(first, normal_and_cell.xyz, on_ground),
-        slope_at(last, texelFetch(u_points, 3 * index + 5).xyz, on_ground)
+        slope_at(first, normal_and_cell.xyz, flags),
+        slope_at(last, texelFetch(u_points, 3 * index + 5).xyz, flags)
     );
     // Where two tiles meet, opaque ends overlap a little so that no gap can open; translucent ones would show it.
     float edge_px = radius_px + 0.5, cut_px = paint.line.a < 1.0 ? 0.0 : 0.4 * u_samples_per_px;

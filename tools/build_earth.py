@@ -29,8 +29,19 @@ def tiles(level: int, side: int) -> Iterator[tuple[str, int, int]]:
             yield f"{level}/{row:04d}/{row:04d}_{column:04d}", column * side, (rows - 1 - row) * side
 
 
+def calm_poles(world: Image.Image) -> Image.Image:
+    """Fades each cap to one colour. The original has a grey ring at 89 S, and noise that a pole draws into spokes."""
+    pixels = np.array(world, float)
+    for rows, plain_rows, fading_rows in ((pixels, 1, 6), (pixels[::-1], 20, 12)):
+        shares = np.interp(np.arange(plain_rows + fading_rows), (plain_rows, plain_rows + fading_rows), (1, 0))
+        cap = rows[: len(shares)]
+        cap += (np.median(cap, axis=(0, 1)) - cap) * shares[:, None, None]
+    return Image.fromarray(pixels.round().astype(np.uint8))
+
+
 def cut_imagery(source: Path) -> None:
     world = Image.open(source).point(lambda value: round(255 * (value / 255) ** IMAGE_GAMMA))
+    world = calm_poles(world)
     for level in range(IMAGE_LEVELS):
         scaled = world.resize((IMAGE_TILE_PX * 2 ** (level + 1), IMAGE_TILE_PX * 2**level), Image.Resampling.LANCZOS)
         for name, left, top in tiles(level, IMAGE_TILE_PX):

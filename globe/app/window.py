@@ -15,6 +15,7 @@ from globe.render.renderer import Renderer
 from globe.scene.scene import Scene
 from globe.scene.sources import Source
 
+_FIRST_WAIT_S = 0.5
 _REST_AFTER_S = 0.25
 _PROGRESS_EVERY_S = 0.2
 _WAKE_FOR_SIGNALS_S = 0.5  # Python handles Ctrl+C only between waits.
@@ -44,14 +45,15 @@ class Window:
         sys.setswitchinterval(_THREAD_SWITCH_S)
         scene.on_progress = glfw.post_empty_event
         glfw.swap_interval(1)
-        glfw.show_window(self._handle)
         try:
+            # A small file then opens at its view, and a broken one flashes no window.
+            scene.wait_for_sources(time.monotonic() + _FIRST_WAIT_S)
+            self._take_in_sources(starting)
+            glfw.set_window_should_close(self._handle, False)
+            glfw.show_window(self._handle)
             while not glfw.window_should_close(self._handle):
                 has_news = scene.take_news()
-                scene.sources.update()
-                if starting and starting[0].error and all(source.error for source in starting):
-                    raise starting[0].error
-                self._follow_sources()
+                self._take_in_sources(starting)
                 self._step(has_news)
                 self._wait()
         finally:
@@ -101,8 +103,11 @@ class Window:
         else:
             glfw.wait_events_timeout(rest_s or (_PROGRESS_EVERY_S if scene.sources.loading() else _WAKE_FOR_SIGNALS_S))
 
-    def _follow_sources(self) -> None:
+    def _take_in_sources(self, starting: list[Source]) -> None:
         scene = self._scene
+        scene.sources.update()
+        if starting and starting[0].error and all(source.error for source in starting):
+            raise starting[0].error
         for source in [source for source in self._unreported if not source.job]:
             self._unreported.remove(source)
             if source.error:

@@ -7,7 +7,7 @@ from OpenGL import GL
 
 from globe.arrays import Ints
 from globe.render.covers import CoverPainter
-from globe.render.objects import Buffer, Copies, Texture, VertexArray
+from globe.render.objects import Buffer, Copies, VertexArray
 from globe.render.programs import Program, Programs
 from globe.scene.drawables import RIM, TILE_CELLS, DrawList, TerrainMesh, TileDraw
 from globe.scene.terrain.shape import STRIDES
@@ -35,21 +35,20 @@ class GroundPass:
         self._spans = {stride: (len(lists[i]), ctypes.c_void_p(starts[i])) for i, stride in enumerate(STRIDES)}
         indices = Buffer(np.concatenate(lists))
         self.meshes = Copies[TerrainMesh, VertexArray](lambda mesh: VertexArray(mesh.vertices, [3, 2, 3, 3], indices))
-        self._blank = Texture(1, 1, np.zeros(4, np.uint8))
 
     def draw(self, draw_list: DrawList) -> None:
         """Leaves the depth of whatever hides things: the ground, or the bed where the sea is clear."""
         medium = _WATER if draw_list.is_under_water else _AIR if draw_list.has_atmosphere else _NO_MEDIUM
         program = self._begin("", medium, draw_list.is_under_water)
         for tile in draw_list.tiles:
-            (self._covers.of(tile.cover).ground if tile.cover else self._blank).bind(0)
+            self._covers.of(tile.cover).ground.bind(0)
             self._draw_tile(program, tile, draw_list)
         if draw_list.sea_is_clear and not draw_list.is_under_water:
             GL.glClear(GL.GL_DEPTH_BUFFER_BIT)
             self.draw_depth(draw_list)
         GL.glEnable(GL.GL_BLEND)
         for tile in draw_list.tiles:
-            if tile.cover and (bed := self._covers.of(tile.cover).bed):
+            if bed := self._covers.of(tile.cover).bed:
                 bed.bind(0)
                 self._draw_tile(self._begin("", _NO_MEDIUM, is_drained=True), tile, draw_list)
         GL.glDisable(GL.GL_CULL_FACE)
@@ -75,6 +74,6 @@ class GroundPass:
             program["u_origin_relative"], *(tile.mesh.origin_ecef - draw_list.viewport.pose.eye_ecef).tolist()
         )
         GL.glUniform4f(program["u_window_uv"], *tile.window_uv)
-        GL.glUniform1f(program["u_side_px"], tile.cover.side_px if tile.cover else 1)
+        GL.glUniform1f(program["u_side_px"], tile.cover.side_px)
         count, start = self._spans[tile.stride]
         GL.glDrawElements(GL.GL_TRIANGLES, count, GL.GL_UNSIGNED_SHORT, start)

@@ -54,8 +54,7 @@ class Renderer:
             copies.sweep()
         GL.glDisable(GL.GL_DEPTH_TEST)
         for tile in draw_list.tiles:
-            if tile.cover:
-                self._covers.refresh(tile.cover)
+            self._covers.refresh(tile.cover)
         viewport = draw_list.viewport
         picture = self._target("picture", viewport, 1)
         samples = self._samples_per_px(viewport, is_at_rest)

@@ -48,7 +48,7 @@ class ShapePass:
         """They write no depth, so that their order alone stacks them."""
         GL.glDepthMask(False)
         for tile in tiles:
-            for ribbons in tile.cover.ribbons if tile.cover else ():
+            for ribbons in tile.cover.ribbons:
                 self._draw_ribbons(ribbons, "", tile.window_uv)
         GL.glDepthMask(True)
 

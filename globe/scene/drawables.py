@@ -32,6 +32,7 @@ class RibbonFlag(IntFlag):
     CONTINUES = 1  # A segment runs to the next point.
     CUT = 2  # The line goes on in another tile, so this end has no cap.
     ON_GROUND = 4
+    UPRIGHT = 8  # An edge of a wall, which lies on no level surface.
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,7 +95,7 @@ class Cover:
 class TileDraw:
     mesh: TerrainMesh
     stride: int  # Only every so many grid lines need drawing.
-    cover: Cover | None
+    cover: Cover
     # West, south, width and height of the tile within its cover, which is an ancestor's until its own is ready.
     window_uv: tuple[float, float, float, float] = WHOLE_TILE
 

@@ -1,9 +1,11 @@
 """Finds a font for each character: the bundled Noto Sans first, then the system's."""
 
+import logging
 import os
 import shutil
 import subprocess
 import sys
+import unicodedata
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
@@ -49,7 +51,14 @@ def font_for(character: str) -> Font | None:
     font = next((font for font in _system_fonts(character) if font.has(character)), None)
     if font:
         _system_fonts_in_use.append(font)
+    elif character.isalpha():
+        _report_missing(unicodedata.name(character, "UNKNOWN").split()[0].title())
     return font
+
+
+@cache
+def _report_missing(script: str) -> None:
+    logging.getLogger("globe").warning("no installed font has %s letters; install Noto Sans for that script", script)
 
 
 def _system_fonts(character: str) -> Iterator[Font]:

@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from globe.arrays import Bools, Floats, Ints, dot, is_last_of_group, length
+from globe.arrays import Floats, Ints, dot, is_last_of_group, length
 from globe.geo.ellipsoid import up_near
 from globe.geo.pose import Viewport
 from globe.scene.drawables import Mesh, MeshDraw, Palette, RibbonFlag, Ribbons, split_precision
@@ -63,15 +63,15 @@ class RibbonBatch(Batch):
         ecef: Floats,
         offsets: Ints,
         rows: Ints,
-        on_ground: Bools,
+        flags: Ints | int,
         ranks_m: Floats,
         palette: Palette,
         is_translucent: bool,
     ) -> None:
-        """`rows`, `on_ground` and `ranks_m`, the tolerance above which it may be dropped, are given for each point."""
+        """`rows`, `flags` and `ranks_m`, the tolerance above which it may be dropped, are given for each point."""
         super().__init__(ecef, rows, palette, is_translucent)
-        flags = ~is_last_of_group(offsets) * RibbonFlag.CONTINUES + on_ground * RibbonFlag.ON_GROUND
-        self._whole = Ribbons.of(ecef, rows, flags, up_near(ecef), palette)
+        continues = np.where(is_last_of_group(offsets), 0, RibbonFlag.CONTINUES)
+        self._whole = Ribbons.of(ecef, rows, continues | flags, up_near(ecef), palette)
         self._ranks_m = ranks_m.astype(np.float32)
         self._simplified: dict[int, Ribbons] = {}
 

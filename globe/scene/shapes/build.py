@@ -11,6 +11,7 @@ from globe.geo.simplify import significance
 from globe.geo.views import AltitudeMode
 from globe.model.geometry import GeometryChunk, Parts
 from globe.scene.appearance import Appearance
+from globe.scene.drawables import RibbonFlag
 from globe.scene.earth import Earth
 from globe.scene.shapes import surfaces
 from globe.scene.shapes.batches import Batch, MeshBatch, RibbonBatch
@@ -115,11 +116,9 @@ class Shapes:
         for group, is_translucent in _by_opacity(parts, self.appearance.line_is_translucent):
             group = group.take(np.argsort(group.draw_order, kind="stable"))
             ecef, part, offsets = self._place(group), group.part_of_vertex, group.vertex_offsets
-            on_ground = group.altitude_mode[part] < AltitudeMode.RELATIVE_TO_GROUND
+            flags = np.where(group.altitude_mode[part] < AltitudeMode.RELATIVE_TO_GROUND, RibbonFlag.ON_GROUND, 0)
             ranks_m, palette = significance(ecef, offsets), self.appearance.palette
-            self.batches.append(
-                RibbonBatch(ecef, offsets, group.row[part], on_ground, ranks_m, palette, is_translucent)
-            )
+            self.batches.append(RibbonBatch(ecef, offsets, group.row[part], flags, ranks_m, palette, is_translucent))
 
     def _add_uprights(self, parts: Parts, are_rings: bool = False) -> None:
         """A line from each vertex to the ground."""
@@ -133,8 +132,8 @@ class Shapes:
             ecef = to_ecef(coordinates[:, :1], coordinates[:, 1:2], ends_m).reshape(-1, 3)
             ranks_m = np.repeat(np.abs(ends_m[:, 0] - ends_m[:, 1]) / 2, 2)
             offsets, rows = np.arange(0, len(ecef) + 1, 2), np.repeat(group.row[part], 2)
-            on_ground, palette = np.zeros(len(ecef), bool), self.appearance.palette
-            self.batches.append(RibbonBatch(ecef, offsets, rows, on_ground, ranks_m, palette, is_translucent))
+            flags, palette = RibbonFlag.UPRIGHT, self.appearance.palette
+            self.batches.append(RibbonBatch(ecef, offsets, rows, flags, ranks_m, palette, is_translucent))
 
 
 def _is_extruded(parts: Parts) -> Bools:

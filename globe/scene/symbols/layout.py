@@ -216,7 +216,8 @@ def _ranks(shown: _OnScreen, markers: int) -> Ints:
     """
     doublings = 0.001 + min(len(shown.marker) / _DENSE_CROWD, 2)
     remoteness = np.log2(shown.depth_m * 1024) - shown.marker * (doublings / markers)
-    return (remoteness * 2**20).astype(np.int64) * markers - shown.marker
+    ranks: Ints = (remoteness * 2**20).astype(np.int64) * markers - shown.marker
+    return ranks
 
 
 def _quads(corners_px: np.ndarray, atlas_px: Ints, raster_px: Ints, rgba: Pixels) -> Floats32:

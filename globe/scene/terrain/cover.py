@@ -32,7 +32,9 @@ def has_finer_detail(sector: Sector, earth: Earth, documents: list[Shapes]) -> b
     )
 
 
-def build_cover(sector: Sector, shape: TileShape, earth: Earth, documents: list[Shapes]) -> Cover:
+def build_cover(
+    sector: Sector, shape: TileShape, earth: Earth, documents: list[Shapes], most_imagery_px: int = TILE_SIDE_PX
+) -> Cover:
     fills, bed_fills, ribbons = [], [], []
     for document in documents:
         palette = document.appearance.palette
@@ -40,7 +42,7 @@ def build_cover(sector: Sector, shape: TileShape, earth: Earth, documents: list[
         bed_fills += _fills(document.on_bed, sector, palette)
         ribbons += _ribbons(document.on_bed, sector, shape, palette, on_bed=True)
         ribbons += _ribbons(document.on_ground, sector, shape, palette, on_bed=False)
-    side_px = min(max(2 ** math.ceil(math.log2(imagery_side_px(sector, earth))), _SMALLEST_SIDE_PX), TILE_SIDE_PX)
+    side_px = min(max(2 ** math.ceil(math.log2(imagery_side_px(sector, earth))), _SMALLEST_SIDE_PX), most_imagery_px)
     imagery = earth.imagery.picture(sector.grown(0.5 / (side_px - 1)), side_px) if earth.imagery else None
     return Cover(TILE_SIDE_PX if fills or bed_fills else side_px, imagery, fills, bed_fills, ribbons)
 
@@ -67,8 +69,8 @@ def _ribbons(draped: Draped, sector: Sector, shape: TileShape, palette: Palette,
 
     # A segment gives a point for each of its pieces, and one for its end unless the next segment starts there.
     goes_on = np.append((row[:-1] == row[1:]) & (end_uv[:-1] == start_uv[1:]).all(axis=1), False)
-    errors_m = shape.bed_errors_m if on_bed else shape.ground_errors_m
-    pieces = np.maximum(np.ceil(length(end_uv - start_uv) / _piece_length_uv(shape, errors_m)), 1).astype(int)
+    surface = shape.bed if on_bed else shape.ground
+    pieces = np.maximum(np.ceil(length(end_uv - start_uv) / _piece_length_uv(shape, surface.errors_m)), 1).astype(int)
     counts = pieces + ~goes_on
     segment, place, offsets = group_of_each(counts), place_in_group(counts), offsets_from_counts(counts)
     uv = start_uv[segment] + (end_uv - start_uv)[segment] * (place / pieces[segment])[:, None]
@@ -76,7 +78,7 @@ def _ribbons(draped: Draped, sector: Sector, shape: TileShape, palette: Palette,
     flags[offsets[:-1][start_is_cut]] |= RibbonFlag.CUT
     flags[offsets[1:][end_is_cut & ~goes_on] - 1] |= RibbonFlag.CUT
     cell = np.clip(((uv + np.roll(uv, -1, axis=0)) / 2 * TILE_CELLS).astype(int), 0, TILE_CELLS - 1)
-    ecef, normals = shape.surface_at(uv, on_bed)
+    ecef, normals = surface.at(uv)
     return [Ribbons.of(ecef, row[segment], flags, normals, palette, cell[:, 1] * TILE_CELLS + cell[:, 0])]
 
 

@@ -6,12 +6,14 @@ import numpy as np
 
 from globe.arrays import Floats, length, unit
 from globe.geo.ellipsoid import RADII_M, east_at, east_north_up, to_ecef, up_at
+from globe.geo.pose import Viewport
 from globe.geo.sector import Sector
 from globe.scene.drawables import RIM, TILE_CELLS, TerrainMesh
 from globe.scene.earth import Earth
 
 STRIDES = (1, 2, 4, 8)
 _FLOAT32_STEP = 2.0**-22
+_NEAREST_M = 0.05
 _SKIRT_FLARE = 0.5  # Leaning outward, a skirt also hides the gaps that show from straight above.
 
 # The ground is sampled at twice the mesh's density, to measure the mesh's own error.
@@ -20,50 +22,30 @@ _FINE_V, _FINE_U = (np.mgrid[: _FINE + 1, : _FINE + 1] / _FINE).reshape(2, -1)
 _MESH_NODES = np.arange((_FINE + 1) ** 2).reshape(_FINE + 1, -1)[::2, ::2].ravel()
 
 
-class TileShape:
-    def __init__(self, sector: Sector, earth: Earth) -> None:
-        lon_deg, lat_deg = sector.west + sector.width_deg * _FINE_U, sector.south + sector.height_deg * _FINE_V
-        levels = earth.levels(lon_deg, lat_deg, sector.height_deg / _FINE)
-        lon_row, lat_column = lon_deg[: _FINE + 1], lat_deg[:: _FINE + 1, None]
-        ground_ecef = to_ecef(lon_row, lat_column, levels.ground_m.reshape(_FINE + 1, -1))
-        has_sea = bool((levels.bed_m < levels.ground_m).any())
-        bed_ecef = to_ecef(lon_row, lat_column, levels.bed_m.reshape(_FINE + 1, -1)) if has_sea else ground_ecef
-        self.ground_ecef, self.bed_ecef = ground_ecef[::2, ::2].copy(), bed_ecef[::2, ::2].copy()
-        origin_ecef = self.ground_ecef[TILE_CELLS // 2, TILE_CELLS // 2]
-        nodes_ecef = np.concatenate([self.ground_ecef, self.bed_ecef]).reshape(-1, 3)
+class Surface:
+    """The mesh of a tile's ground, or of its sea bed."""
 
-        self.box_axes = east_north_up(sector.west + sector.width_deg / 2, sector.south + sector.height_deg / 2)
-        local_m = self.box_axes.T @ (nodes_ecef - origin_ecef).T
+    def __init__(self, fine_grid_ecef: Floats, axes: Floats) -> None:
+        self.nodes_ecef: Floats = fine_grid_ecef[::2, ::2].reshape(-1, 3)
+        local_m = axes.T @ self.nodes_ecef.T
         low_m, high_m = local_m.min(axis=1), local_m.max(axis=1)
-        self.width_m = float((high_m - low_m)[:2].max())
         # For each of STRIDES. Float32 vertices count as an error too, so flat ground still refines near the eye.
-        rounding_m = self.width_m * _FLOAT32_STEP
-        self.ground_errors_m = [error + rounding_m for error in _errors_m(ground_ecef)]
-        self.bed_errors_m = [error + rounding_m for error in _errors_m(bed_ecef)] if has_sea else self.ground_errors_m
-        self.box_centre_ecef: Floats = origin_ecef + self.box_axes @ (low_m + high_m) / 2
-        self.box_half_m: Floats = (high_m - low_m) / 2 + self.ground_errors_m[0]
+        rounding_m = float((high_m - low_m).max()) * _FLOAT32_STEP
+        self.errors_m = [error_m + rounding_m for error_m in _errors_m(fine_grid_ecef)]
+        self._axes, self._centre_m = axes, (low_m + high_m) / 2
+        self.half_m: Floats = (high_m - low_m) / 2 + self.errors_m[0]
 
-        # For the horizon test, in the space where the ellipsoid is the unit sphere.
-        scaled = self.ground_ecef.reshape(-1, 3) / RADII_M
-        self.direction_scaled = unit(origin_ecef / RADII_M)
-        self.highest_scaled = float(length(scaled).max()) + self.ground_errors_m[0] / float(RADII_M[2])
-        self.angular_radius = 2 * math.asin(float(length(unit(scaled[RIM.ravel()]) - self.direction_scaled).max()) / 2)
-        self.mesh = TerrainMesh(origin_ecef, self._vertices(origin_ecef, lon_deg[_MESH_NODES], lat_deg[_MESH_NODES]))
+    def px_per_m(self, viewport: Viewport) -> float:
+        """At the nearest point of the box round the surface; 0 if that box is out of view."""
+        to_centre_m = self._centre_m - viewport.pose.eye_ecef @ self._axes
+        planes = viewport.side_planes @ self._axes
+        if (planes @ to_centre_m + np.abs(planes) @ self.half_m).min() < 0:
+            return 0.0
+        return viewport.focal_px / max(math.hypot(*np.maximum(np.abs(to_centre_m) - self.half_m, 0)), _NEAREST_M)
 
-    def _vertices(self, origin_ecef: Floats, lon_deg: Floats, lat_deg: Floats) -> np.ndarray:
-        grid = np.zeros((len(_MESH_NODES), 11), np.float32)
-        grid[:, 0:3] = (self.ground_ecef - origin_ecef).reshape(-1, 3)
-        grid[:, 3], grid[:, 4] = _FINE_U[_MESH_NODES], _FINE_V[_MESH_NODES]
-        grid[:, 5:8] = (self.bed_ecef - self.ground_ecef).reshape(-1, 3)
-        up, east = up_at(lon_deg[RIM], lat_deg[RIM]), east_at(lon_deg[RIM])
-        north = np.cross(up, east)
-        skirts = grid[RIM]
-        skirts[:, :, 8:11] = np.stack([-north[0], east[1], north[2], -east[3]]) * _SKIRT_FLARE - up
-        return np.concatenate([grid, skirts.reshape(-1, 11)])
-
-    def surface_at(self, uv: Floats, on_bed: bool) -> tuple[Floats, Floats]:
+    def at(self, uv: Floats) -> tuple[Floats, Floats]:
         """Points on the mesh's own triangles, and their normals."""
-        nodes = (self.bed_ecef if on_bed else self.ground_ecef).reshape(-1, 3)
+        nodes = self.nodes_ecef
         cell = np.clip((uv * TILE_CELLS).astype(np.intp), 0, TILE_CELLS - 1)
         within = uv * TILE_CELLS - cell
         # Each cell is cut from its south-east corner to its north-west one.
@@ -75,6 +57,40 @@ class TileShape:
         along_u = np.take(nodes, corner + sign, axis=0) - origin
         along_v = np.take(nodes, corner + sign * (TILE_CELLS + 1), axis=0) - origin
         return origin + along_u * within[:, :1] + along_v * within[:, 1:], unit(np.cross(along_u, along_v))
+
+
+class TileShape:
+    def __init__(self, sector: Sector, earth: Earth) -> None:
+        lon_deg, lat_deg = sector.west + sector.width_deg * _FINE_U, sector.south + sector.height_deg * _FINE_V
+        levels = earth.levels(lon_deg, lat_deg, sector.height_deg / _FINE)
+        lon_row, lat_column = lon_deg[: _FINE + 1], lat_deg[:: _FINE + 1, None]
+        ground_ecef = to_ecef(lon_row, lat_column, levels.ground_m.reshape(_FINE + 1, -1))
+        has_sea = bool((levels.bed_m < levels.ground_m).any())
+        bed_ecef = to_ecef(lon_row, lat_column, levels.bed_m.reshape(_FINE + 1, -1)) if has_sea else ground_ecef
+        origin_ecef = ground_ecef[TILE_CELLS, TILE_CELLS].copy()
+
+        axes = east_north_up(sector.west + sector.width_deg / 2, sector.south + sector.height_deg / 2)
+        self.ground = Surface(ground_ecef, axes)
+        self.bed = Surface(bed_ecef, axes) if has_sea else self.ground
+        self.width_m = 2 * float(self.ground.half_m[:2].max())
+
+        # For the horizon test, in the space where the ellipsoid is the unit sphere.
+        scaled = self.ground.nodes_ecef / RADII_M
+        self.direction_scaled = unit(origin_ecef / RADII_M)
+        self.highest_scaled = float(length(scaled).max()) + self.ground.errors_m[0] / float(RADII_M[2])
+        self.angular_radius = 2 * math.asin(float(length(unit(scaled[RIM.ravel()]) - self.direction_scaled).max()) / 2)
+        self.mesh = TerrainMesh(origin_ecef, self._vertices(origin_ecef, lon_deg[_MESH_NODES], lat_deg[_MESH_NODES]))
+
+    def _vertices(self, origin_ecef: Floats, lon_deg: Floats, lat_deg: Floats) -> np.ndarray:
+        grid = np.zeros((len(_MESH_NODES), 11), np.float32)
+        grid[:, 0:3] = self.ground.nodes_ecef - origin_ecef
+        grid[:, 3], grid[:, 4] = _FINE_U[_MESH_NODES], _FINE_V[_MESH_NODES]
+        grid[:, 5:8] = self.bed.nodes_ecef - self.ground.nodes_ecef
+        up, east = up_at(lon_deg[RIM], lat_deg[RIM]), east_at(lon_deg[RIM])
+        north = np.cross(up, east)
+        skirts = grid[RIM]
+        skirts[:, :, 8:11] = np.stack([-north[0], east[1], north[2], -east[3]]) * _SKIRT_FLARE - up
+        return np.concatenate([grid, skirts.reshape(-1, 11)])
 
 
 def _errors_m(grid_ecef: Floats) -> list[float]:

@@ -62,10 +62,18 @@ def _make_nodes(keys: list[TileKey], earth: Earth) -> list[_Node]:
     return [_Node(key, TileShape(key.sector, earth)) for key in keys]
 
 
+def _make_roots(earth: Earth) -> list[_Node]:
+    """With a coarse picture each, the stand-in of last resort, so that the ground is never blank."""
+    roots = _make_nodes(ROOT_TILES, earth)
+    for root in roots:
+        root.cover = build_cover(root.key.sector, root.shape, earth, [], TILE_SIDE_PX // 4)
+    return roots
+
+
 class TerrainTree:
     def __init__(self, earth: Earth, workers: Workers) -> None:
         self._earth, self._workers = earth, workers
-        self._roots = workers.submit(partial(_make_nodes, ROOT_TILES, earth))
+        self._roots = workers.submit(partial(_make_roots, earth))
         self._documents: list[Shapes] = []
         self._revision = self._frame = 0
         self._jobs: set[Future[Any]] = set()
@@ -110,13 +118,11 @@ class TerrainTree:
         horizon_to_top = math.acos(min(walk.lowest_scaled / shape.highest_scaled, 1))
         if apart - shape.angular_radius > walk.eye_to_horizon + horizon_to_top + 1e-7:
             return
-        to_centre_m = (shape.box_centre_ecef - viewport.pose.eye_ecef) @ shape.box_axes
-        planes = viewport.side_planes @ shape.box_axes
-        if (planes @ to_centre_m + np.abs(planes) @ shape.box_half_m).min() < 0:
+        surfaces = (shape.ground, shape.bed) if walk.with_sea_bed else (shape.ground,)
+        px_per_m = max(surface.px_per_m(viewport) for surface in surfaces)
+        if not px_per_m:
             return
         node.last_frame = self._frame
-        distance_m = math.hypot(*np.maximum(np.abs(to_centre_m) - shape.box_half_m, 0))
-        px_per_m = viewport.focal_px / max(distance_m, 0.05)
         if self._should_split(node, px_per_m, walk.with_sea_bed) and (children := self._children(node, walk)):
             for child in children:
                 self._visit([*ancestry, child], walk)
@@ -146,10 +152,7 @@ class TerrainTree:
         return node.children
 
     def _cover_leaves(self, walk: _Walk, texel_budget: float) -> None:
-        # A root's cover is the stand-in of last resort, so it goes first.
-        roots = dict.fromkeys(ancestry[0] for ancestry, _ in walk.leaves)
-        leaves = [ancestry[-1] for ancestry, _ in sorted(walk.leaves, key=lambda leaf: len(leaf[0]))]
-        for node in dict.fromkeys([*roots, *leaves]):
+        for node in sorted((ancestry[-1] for ancestry, _ in walk.leaves), key=lambda leaf: leaf.key.level):
             if node.cover_revision == self._revision:
                 continue
             if node.cover_job is None or node.cover_job.cancelled():
@@ -187,7 +190,7 @@ class TerrainTree:
 
 
 def _errors_m(shape: TileShape, with_sea_bed: bool) -> list[float]:
-    return list(map(max, shape.ground_errors_m, shape.bed_errors_m)) if with_sea_bed else shape.ground_errors_m
+    return list(map(max, shape.ground.errors_m, shape.bed.errors_m)) if with_sea_bed else shape.ground.errors_m
 
 
 def _bytes_of(cover: Cover) -> int:
@@ -199,10 +202,11 @@ def _bytes_of(cover: Cover) -> int:
 def _draw_of(ancestry: list[_Node], px_per_m: float, with_sea_bed: bool) -> TileDraw:
     node = ancestry[-1]
     # The newest cover, and of those the finest.
-    owner = max(reversed(ancestry), key=lambda ancestor: ancestor.cover_revision)
+    owner = max(reversed(ancestry), key=lambda ancestor: (ancestor.cover is not None, ancestor.cover_revision))
     if node.cover is not None and owner.key.level < node.key.level - 2:
         owner = node  # Slightly stale looks better than badly blurred.
-    limit_px = _STRIDE_ERROR_UNDER_LINES_PX if owner.cover and owner.cover.ribbons else _STRIDE_ERROR_PX
+    assert owner.cover is not None, "a root always has one"
+    limit_px = _STRIDE_ERROR_UNDER_LINES_PX if owner.cover.ribbons else _STRIDE_ERROR_PX
     errors_m = zip(STRIDES, _errors_m(node.shape, with_sea_bed), strict=True)
     stride = max((stride for stride, error_m in errors_m if error_m * px_per_m <= limit_px), default=1)
     inner, outer = node.key.sector, owner.key.sector
