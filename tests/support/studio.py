@@ -1,0 +1,61 @@
+"""Draws KML with real OpenGL, and asks the picture what it shows."""
+
+import numpy as np
+from PIL import Image
+
+import globe
+from tests.support import kml, oracle
+
+
+class Picture:
+    def __init__(self, image, view=None):
+        self.pixels, self.view = np.asarray(image.convert("RGB")).astype(int), view
+
+    def mask(self, rgb, tolerance=40):
+        return (np.abs(self.pixels - rgb) <= tolerance).all(axis=2)
+
+    def shows(self, rgb):
+        return bool(self.mask(rgb).any())
+
+    def centre(self, rgb):
+        rows, columns = np.nonzero(self.mask(rgb))
+        assert len(rows), f"nothing of {rgb} shows"
+        return columns.mean() + 0.5, rows.mean() + 0.5
+
+    def box(self, rgb):
+        rows, columns = np.nonzero(self.mask(rgb))
+        assert len(rows), f"nothing of {rgb} shows"
+        return columns.min(), rows.min(), columns.max() + 1, rows.max() + 1
+
+    def at(self, *place):
+        x, y = oracle.pixel(self.view, *place)
+        assert x >= 0 and y >= 0, "the place is off the picture"
+        return tuple(self.pixels[int(y), int(x)].tolist())
+
+
+class Studio:
+    def __init__(self, bare):
+        self.viewer = globe.Viewer((oracle.WIDTH, oracle.HEIGHT), bare=bare)
+
+    def working_in(self, folder):
+        self.folder = folder
+        Image.new("RGB", (16, 16), "white").save(folder / "white.png")
+        return self
+
+    def write(self, name, body):
+        path = self.folder / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(kml.document(body), encoding="utf-8")
+        return path
+
+    def draw(self, view, body="", **options):
+        self.viewer.clear()
+        self.document = self.viewer.open(self.write("scene.kml", body))
+        return self.again(view, **options)
+
+    def again(self, view=None, **options):
+        if view:
+            self.viewer.view = view
+        image = self.viewer.render(**options)
+        image.save(self.folder / "picture.png", compress_level=1)  # To look at when a test fails.
+        return Picture(image, self.viewer.view)
