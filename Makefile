@@ -26,7 +26,9 @@ check: .venv/has-dev
 	$(BIN)/lint-imports
 
 bench: setup
-	$(BIN)/python tests/benchmarks/compare.py build/scenes $(SCENES)
+	@sh tools/system_packages.sh bench
+	cd tests/benchmarks/cesium && npm install --silent --no-package-lock
+	xvfb-run -a -s '-screen 0 1600x1000x24' $(BIN)/python tests/benchmarks/compare.py build/scenes $(SCENES)
 
 setup: .venv/has-globe
 	@sh tools/system_packages.sh run

@@ -11,6 +11,7 @@ from pyproj import Geod
 
 EXAMPLE = Path(__file__).parent.parent / "assets" / "examples" / "mediterranean.kmz"
 STOCK = "http://maps.google.com/mapfiles/kml"
+RAISED = "<altitudeMode>relativeToGround</altitudeMode>"
 WGS84 = Geod(ellps="WGS84")
 ROME, ETNA = (12.50, 41.90), (14.99, 37.75)
 
@@ -78,17 +79,16 @@ def flight(name: str) -> str:
         (lon, lat, round(crest_m * math.sin(math.pi * i / 64)))
         for i, (lon, lat) in enumerate(zip(path.lons, path.lats, strict=True))
     ]
-    line = f"<LineString><extrude>1</extrude><altitudeMode>relativeToGround</altitudeMode>{coordinates(places)}</LineString>"
+    line = f"<LineString><extrude>1</extrude>{RAISED}{coordinates(places)}</LineString>"
     return placemark(f"Roma to {name}", "flight", line)
 
 
 def summit(name: str, lon: float, lat: float, height_m: int) -> str:
-    raised, top_m = "<altitudeMode>relativeToGround</altitudeMode>", height_m * 50
-    column = f"<Polygon><extrude>1</extrude>{raised}<outerBoundaryIs>{circle((lon, lat), 26e3, 6, top_m)}</outerBoundaryIs></Polygon>"
-    data = f'<ExtendedData><SchemaData schemaUrl="#peak"><SimpleData name="height_m">{height_m}</SimpleData></SchemaData></ExtendedData>'
-    return placemark(
-        name, "summit", f"<MultiGeometry>{point((lon, lat, top_m + 60e3), raised)}{column}</MultiGeometry>", data
-    )
+    top_m = height_m * 50
+    outline = f"<outerBoundaryIs>{circle((lon, lat), 26e3, 6, top_m)}</outerBoundaryIs>"
+    parts = point((lon, lat, top_m + 60e3), RAISED) + f"<Polygon><extrude>1</extrude>{RAISED}{outline}</Polygon>"
+    data = f'<SchemaData schemaUrl="#peak"><SimpleData name="height_m">{height_m}</SimpleData></SchemaData>'
+    return placemark(name, "summit", f"<MultiGeometry>{parts}</MultiGeometry>", f"<ExtendedData>{data}</ExtendedData>")
 
 
 def ring_round_etna(inner_km: int, style_name: str) -> str:
@@ -99,7 +99,8 @@ def ring_round_etna(inner_km: int, style_name: str) -> str:
 
 def document() -> str:
     view = (
-        "<longitude>18</longitude><latitude>38.3</latitude><heading>12</heading><tilt>44</tilt><range>3250000</range>"
+        "<longitude>18</longitude><latitude>38.3</latitude>"
+    view += "<heading>12</heading><tilt>44</tilt><range>3250000</range>"
     )
     styles = [
         style("city", "files/city.png", 0.45),
@@ -147,7 +148,8 @@ def document() -> str:
     return (
         '<?xml version="1.0" encoding="UTF-8"?>\n<kml xmlns="http://www.opengis.net/kml/2.2">\n<Document>\n'
         f"<name>The Mediterranean</name><LookAt>{view}</LookAt>\n{''.join(styles)}"
-        '<Schema id="peak"><SimpleField name="height_m" type="int"><displayName>Height (m)</displayName></SimpleField></Schema>\n'
+        '<Schema id="peak"><SimpleField name="height_m" type="int">'
+        '<displayName>Height (m)</displayName></SimpleField></Schema>\n'
         f"{''.join(folders)}</Document>\n</kml>\n"
     )
 

@@ -1,6 +1,6 @@
 #!/bin/sh
 # Installs the missing system packages if it may, and otherwise prints the command that does.
-# Usage: system_packages.sh run | test | venv PYTHON
+# Usage: system_packages.sh run | test | bench | venv PYTHON
 set -eu
 purpose=$1
 [ "$(uname)" = Linux ] || exit 0
@@ -46,6 +46,12 @@ if [ "$purpose" = test ]; then
     has_program xdotool || need xdotool xdotool xdotool
     has_program ogr2ogr || need gdal-bin gdal gdal
     needed="$needed$wanted" wanted=""
+fi
+if [ "$purpose" = bench ]; then  # The peers' packages have these names only on Debian and its kin.
+    for package in xvfb xauth marble-qt marble-plugins libmarble-dev qtbase5-dev g++ pkg-config time chromium; do
+        dpkg -s "$package" >/dev/null 2>&1 || needed="$needed $package"
+    done
+    has_program npm || needed="$needed npm"
 fi
 [ -n "$needed$wanted" ] || exit 0
 

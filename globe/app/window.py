@@ -47,7 +47,8 @@ class Window:
         glfw.swap_interval(1)
         try:
             # A small file then opens at its view, and a broken one flashes no window.
-            scene.wait_for_sources(time.monotonic() + _FIRST_WAIT_S)
+            deadline_s = time.monotonic() + _FIRST_WAIT_S
+            scene.wait_for_sources(deadline_s, deadline_s)
             self._take_in_sources(starting)
             glfw.set_window_should_close(self._handle, False)
             glfw.show_window(self._handle)
@@ -115,8 +116,8 @@ class Window:
                 self._warn(str(source.error))
         while self._destinations:
             source = self._destinations[0]
-            has_own_view = source.prepared and source.prepared.document.view
-            if not has_own_view and any(each.job for each in source.shown()):
+            has_place = source.prepared and (source.prepared.document.view or source.prepared.document.table.chunks)
+            if not has_place and any(each.job for each in source.shown()):
                 break
             self._destinations.pop(0)
             if view := scene.view_of(source):

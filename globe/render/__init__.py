@@ -5,4 +5,5 @@ import os
 import OpenGL
 
 # Asking for errors after every call doubles its cost. The tests turn this on.
-OpenGL.ERROR_CHECKING = OpenGL.ERROR_LOGGING = bool(os.environ.get("GLOBE_CHECK_GL"))
+OpenGL.ERROR_CHECKING = bool(os.environ.get("GLOBE_CHECK_GL"))
+OpenGL.ERROR_LOGGING = False

@@ -16,7 +16,7 @@ class _MeshArray(VertexArray):
     def __init__(self, mesh: Mesh) -> None:
         self.indices = Buffer(mesh.triangles)
         self.order: Ints | None = None
-        super().__init__(mesh.vertices, [4, 4], self.indices)
+        super().__init__(mesh.vertices, [4, 4, 1], self.indices)
 
     def delete(self) -> None:
         super().delete()

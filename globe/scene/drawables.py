@@ -55,7 +55,7 @@ class Ribbons:
 class Mesh:
     """Triangles in space, seen from both sides. Each takes the shade of its last vertex."""
 
-    vertices: Floats32  # (n, 8): high half, row; low half, shade.
+    vertices: Floats32  # (n, 9): high half, row; low half, shade; precedence among faces in one plane.
     triangles: Ints  # (m, 3) uint32
     palette: Palette
 

@@ -42,3 +42,17 @@ class Workers:
         while run := self._queue.get():
             run()
             del run  # It holds the result, which may be large.
+
+
+class Pools:
+    """Kept apart, so that neither a slow server nor a large file holds up anything else."""
+
+    def __init__(self, on_done: Callable[[], None]) -> None:
+        self.ground = Workers(2, on_done)  # Short jobs that touch no network.
+        self.sources = Workers(3, on_done)
+        self.links = Workers(6, on_done)
+        self.images = Workers(6, on_done)
+
+    def close(self) -> None:
+        for workers in (self.ground, self.sources, self.links, self.images):
+            workers.close()

@@ -5,22 +5,25 @@ import threading
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 from globe.geo.ellipsoid import locate
 from globe.geo.pose import Pose, Viewport
 from globe.geo.views import Camera, LookAt
 from globe.model.feature import Feature
-from globe.model.problems import excerpt
+from globe.model.problems import printable
 from globe.resources.fetcher import Fetcher
 from globe.scene.camera import framing, placement
 from globe.scene.camera.navigator import Navigator
 from globe.scene.drawables import DrawList, Palette
 from globe.scene.earth import Earth
-from globe.scene.jobs import Workers
+from globe.scene.jobs import Pools
 from globe.scene.sources import Prepared, Source, Sources
 from globe.scene.symbols.icons import IconLibrary
 from globe.scene.symbols.layout import SymbolLayout
 from globe.scene.terrain.tree import TerrainTree
+
+_GRACE_FOR_IMAGES_S = 2.0  # A stalled link may use up all the time before any image has been asked for.
 
 
 class Scene:
@@ -33,11 +36,10 @@ class Scene:
         self.on_progress: Callable[[], None] = lambda: None  # Called from workers, to wake a sleeping frame loop.
         self._report, self._warned = warn, set[str]()
         self._progressed = threading.Event()
-        # Separate pools, so that neither a slow server nor a large file holds up the ground.
-        self._pools = [Workers(threads, self._job_done) for threads in (4, 6, 2)]
-        self.sources = Sources(self.earth, self.fetcher, self._pools[0], self._warn)
+        self._pools = Pools(self._job_done)
+        self.sources = Sources(self.earth, self.fetcher, self._pools, self._warn)
         self._new_icon_library()
-        self._terrain = TerrainTree(self.earth, self._pools[2])
+        self._terrain = TerrainTree(self.earth, self._pools.ground)
         home = placement.pose_of(framing.whole_earth(size_px[0] / size_px[1]), self.earth)
         self.navigator = Navigator(self.earth, Viewport(home, *size_px))
         self._stated: tuple[LookAt | Camera, Pose] | None = None
@@ -45,7 +47,7 @@ class Scene:
         self._framed: list[Source] | None = None
 
     def _new_icon_library(self) -> None:
-        self._icons = IconLibrary(self.fetcher, self._pools[1], self._warn)
+        self._icons = IconLibrary(self.fetcher, self._pools, self._warn)
         self.symbols = SymbolLayout(self._icons)
 
     def _job_done(self) -> None:
@@ -65,8 +67,7 @@ class Scene:
     def close(self) -> None:
         self.on_progress = lambda: None
         self.sources.clear()
-        for pool in self._pools:
-            pool.close()
+        self._pools.close()
 
     def resize(self, width_px: int, height_px: int, pixel_ratio: float) -> None:
         viewport = self.navigator.viewport
@@ -108,7 +109,7 @@ class Scene:
         """Equal for as long as nothing has changed that a picture would show."""
         sources = self.sources.shown()
         revisions = [source.prepared and source.prepared.document.table.visibility_revision for source in sources]
-        return self.navigator.viewport, sources, revisions
+        return self.navigator.viewport, [source.prepared for source in sources], revisions
 
     @property
     def has_backlog(self) -> bool:
@@ -136,18 +137,18 @@ class Scene:
                 return False
             self._progressed.wait(min(remaining_s, 1.0))
 
-    def wait_for_sources(self, deadline_s: float) -> None:
-        def are_loaded() -> bool:
-            self.sources.update()
-            return not self.sources.loading()
+    def wait_for_sources(self, deadline_s: float, roots_deadline_s: float = math.inf) -> None:
+        """The first deadline is for links and remote styles; the second, for the sources that were opened."""
 
-        self.wait_until(are_loaded, deadline_s)
+        def are_loaded(only_roots: bool) -> bool:
+            self.sources.update()
+            return not any(not (only_roots and (each.parent or each.prepared)) for each in self.sources.loading())
+
+        self.wait_until(partial(are_loaded, only_roots=True), roots_deadline_s)
+        self.wait_until(partial(are_loaded, only_roots=False), deadline_s)
 
     def settle(self, deadline_s: float) -> DrawList:
-        """Plans the finished frame. The deadline limits the wait for links and images, not the making of the ground."""
-        self.wait_for_sources(deadline_s)
-        for source in self.sources.loading():
-            self._warn(f"{source.label}: did not arrive in time; left out")
+        """Plans the finished frame. The deadline limits the wait for the network, not for Globe's own work."""
 
         def has_ground() -> bool:
             self._select_tiles(is_patient=True)
@@ -157,11 +158,15 @@ class Scene:
             self.plan(is_patient=True)
             return self.symbols.is_settled
 
+        self.wait_for_sources(deadline_s)
+        for source in self.sources.loading():
+            self._warn(f"{source.awaited}: did not arrive in time; left out")
         has_icons()  # Sets them loading while the ground is made.
         self.wait_until(has_ground, math.inf)
-        if not self.wait_until(has_icons, deadline_s):
+        if not self.wait_until(has_icons, max(deadline_s, time.monotonic() + _GRACE_FOR_IMAGES_S)):
             for href in self._icons.give_up():
-                self._warn(f"icon {excerpt(href)}: did not arrive in time; drew a stand-in")
+                self._warn(f"{printable(href)}: did not arrive in time; drew a stand-in")
+            self.wait_until(has_icons, time.monotonic() + _GRACE_FOR_IMAGES_S)
         return self.plan(is_patient=True)
 
     def plan(self, is_patient: bool = False) -> DrawList:

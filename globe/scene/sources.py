@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
@@ -17,20 +18,21 @@ from globe.model.table import RowKind
 from globe.resources.fetcher import Fetcher
 from globe.scene.appearance import Appearance
 from globe.scene.earth import Earth
-from globe.scene.jobs import Workers
+from globe.scene.jobs import Pools
 from globe.scene.shapes.build import Shapes
-from globe.scene.styling import resolve_styles
+from globe.scene.styling import StyleResolver
 from globe.scene.symbols.markers import Markers
 
 _DEEPEST_LINKS = 12
 _MOST_LINKS = 2000
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Prepared:
     document: Document
     shapes: Shapes
     markers: Markers
+    awaited_styles: list[Address]
 
 
 @dataclass(eq=False)
@@ -46,6 +48,11 @@ class Source:
     linked: dict[int, Source | None] = field(default_factory=dict)  # By row; None for a link that is not followed.
     link_revision: int = -1
 
+    @property
+    def awaited(self) -> str:
+        """What it waits for, while it has a job."""
+        return printable(str(self.prepared.awaited_styles[0])) if self.prepared else self.label
+
     def lineage(self) -> list[Source]:
         return [self, *self.parent.lineage()] if self.parent else [self]
 
@@ -59,8 +66,8 @@ class Source:
 
 
 class Sources:
-    def __init__(self, earth: Earth, fetcher: Fetcher, workers: Workers, warn: Callable[[str], None]) -> None:
-        self._earth, self._fetcher, self._workers, self._warn = earth, fetcher, workers, warn
+    def __init__(self, earth: Earth, fetcher: Fetcher, pools: Pools, warn: Callable[[str], None]) -> None:
+        self._earth, self._fetcher, self._pools, self._warn = earth, fetcher, pools, warn
         self.roots: list[Source] = []
         self._links_followed = 0
 
@@ -95,38 +102,49 @@ class Sources:
                     self._follow_links(source, source.prepared)
 
     def _start(self, source: Source, document: Document | None = None) -> Source:
-        referrer = source.parent.prepared.document.address if source.parent and source.parent.prepared else None
+        workers = self._pools.links if source.parent else self._pools.sources
+        source.job = workers.submit(partial(self._read, source, document))
+        return source
 
+    def _read(self, source: Source, document: Document | None) -> Prepared:
         def report(progress: float) -> None:
             if source.lineage()[-1].is_closed:
                 raise CancelledError
             source.progress = progress
 
-        def prepare() -> Prepared:
-            report(0)
-            read = document or load(source.address, self._fetcher, source.label, referrer, report)
-            for problem in read.problems:
-                self._warn(problem.describe(read.label))
-            report(1)
-            appearance = Appearance(read.table, resolve_styles(read, self._fetcher, self._warn))
-            if read.table.chunks and not appearance.shown[np.array(read.table.kind) == RowKind.PLACEMARK].any():
-                self._warn(
-                    f"{read.label}: nothing shows, because the file sets <visibility> to 0 for all its placemarks"
-                )
-            shapes = Shapes(read.table.chunks, appearance, self._earth)
-            return Prepared(read, shapes, Markers(read.table, shapes))
+        report(0)
+        referrer = source.parent.prepared.document.address if source.parent and source.parent.prepared else None
+        document = document or load(source.address, self._fetcher, source.label, referrer, report)
+        report(1)
+        for problem in document.problems:
+            self._warn(problem.describe(document.label))
+        table = document.table
+        if table.chunks and not table.shown()[np.array(table.kind) == RowKind.PLACEMARK].any():
+            self._warn(f"{document.label}: nothing shows, because <visibility> is 0 for all its placemarks")
+        return self._prepare(document, may_download=False)
 
-        source.job = self._workers.submit(prepare)
-        return source
+    def _prepare(self, document: Document, may_download: bool) -> Prepared:
+        resolver = StyleResolver(self._fetcher, self._warn, may_download)
+        shapes = Shapes(document.table.chunks, Appearance(document.table, resolver.resolve(document)), self._earth)
+        if buried := sorted(row for row in shapes.buried_rows if shapes.appearance.shown[row]):
+            more = f" (and {len(buried) - 1:,} more)" if len(buried) > 1 else ""
+            self._warn(
+                f"{document.label}: line {document.table.line[buried[0]]}: a placemark{more} is hidden, as its absolute"
+                " altitude is under the terrain, which can be off by hundreds of metres; --exaggeration 0 shows it"
+            )
+        return Prepared(document, shapes, Markers(document.table, shapes), resolver.postponed)
 
     def _finish(self, source: Source, job: Future[Prepared]) -> None:
         source.job = None
         try:
-            source.prepared = job.result()
+            source.prepared, source.link_revision = job.result(), -1
         except GlobeError as error:
             source.error = error
             if source.parent:
                 self._warn(f"{source.parent.label}: link to {error}")
+            return
+        if source.prepared.awaited_styles:  # It shows unstyled meanwhile, since their server may be long dead.
+            source.job = self._pools.links.submit(partial(self._prepare, source.prepared.document, may_download=True))
 
     def _follow_links(self, source: Source, prepared: Prepared) -> None:
         appearance, document = prepared.shapes.appearance, prepared.document

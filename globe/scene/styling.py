@@ -1,6 +1,7 @@
 """Resolves a document's styles, fetching the files that its styleUrls name."""
 
 from collections.abc import Callable
+from functools import partial
 
 from globe.errors import GlobeError
 from globe.formats.load import load
@@ -13,36 +14,42 @@ from globe.resources.fetcher import Fetcher
 _MOST_STYLE_FILES = 200
 
 
-def resolve_styles(document: Document, fetcher: Fetcher, warn: Callable[[str], None]) -> list[Style]:
-    """One for each of the table's style uses."""
-    others: dict[Address, Document | None] = {document.address: document}
+class StyleResolver:
+    def __init__(self, fetcher: Fetcher, warn: Callable[[str], None], may_download: bool) -> None:
+        self._fetcher, self._warn, self._may_download = fetcher, warn, may_download or fetcher.offline
+        self._files: dict[Address, Document | None] = {}
+        self.postponed: list[Address] = []  # The files that it was not allowed to download.
 
-    def open_other(address: Address, referrer: Document) -> Document | None:
-        if address not in others and len(others) <= _MOST_STYLE_FILES:
-            try:
-                others[address] = load(address, fetcher, referrer=referrer.address)
-            except GlobeError as error:
-                others[address] = None
-                warn(f"{referrer.label}: styles from {error}; used the default style")
-        return others.get(address)
+    def resolve(self, document: Document) -> list[Style]:
+        """One for each of the table's style uses."""
+        self._files[document.address] = document
+        lookup = partial(self._look_up, document)
+        return [_anchor_style(resolve(use, lookup), document) for use in document.table.style_uses]
 
-    def lookup_in(holder: Document) -> StyleLookup:
-        def lookup(url: str) -> tuple[Style | StyleMap, StyleLookup] | None:
-            if (selector := holder.table.own_style(url)) is not None:
-                return _anchored(selector, holder), lookup
-            href, _, identity = url.partition("#")
-            if not href or not identity:
+    def _look_up(self, holder: Document, url: str) -> tuple[Style | StyleMap, StyleLookup] | None:
+        if (selector := holder.table.own_style(url)) is not None:
+            return _anchored(selector, holder), partial(self._look_up, holder)
+        href, _, identity = url.partition("#")
+        if not href or not identity:
+            return None
+        other = self._open(holder.address.resolve(href), holder)
+        found = self._look_up(other, f"#{identity}") if other else None
+        if other and not found:
+            self._warn(f'{other.label}: the file has no style "{excerpt(identity)}"; used the default')
+        # A style that was copied into the file often keeps its old address.
+        return found or self._look_up(holder, f"#{identity}")
+
+    def _open(self, address: Address, referrer: Document) -> Document | None:
+        if address not in self._files and len(self._files) <= _MOST_STYLE_FILES:
+            self._files[address] = None
+            if address.scheme and address.member is None and not self._may_download:
+                self.postponed.append(address)
                 return None
-            other = open_other(holder.address.resolve(href), holder)
-            found = lookup_in(other)(f"#{identity}") if other else None
-            if other and not found:
-                warn(f'{other.label}: the file has no style "{excerpt(identity)}"; used the default')
-            # A style that was copied into the file often keeps its old address.
-            return found or lookup(f"#{identity}")
-
-        return lookup
-
-    return [_anchor_style(resolve(use, lookup_in(document)), document) for use in document.table.style_uses]
+            try:
+                self._files[address] = load(address, self._fetcher, referrer=referrer.address)
+            except GlobeError as error:
+                self._warn(f"{referrer.label}: styles from {error}; used the default style")
+        return self._files.get(address)
 
 
 def _anchored(selector: Style | StyleMap, holder: Document) -> Style | StyleMap:

@@ -34,7 +34,9 @@ def shape(outer, options="", holes=()):
 
 
 def polygon(outer, rgb, options="", holes=(), alpha=255, name=""):
-    return placemark(f"<PolyStyle>{colour(rgb, alpha)}<outline>0</outline></PolyStyle>", shape(outer, options, holes), name)
+    return placemark(
+        f"<PolyStyle>{colour(rgb, alpha)}<outline>0</outline></PolyStyle>", shape(outer, options, holes), name
+    )
 
 
 def line(places, rgb, options=TESSELLATE, width=4, alpha=255, name=""):
@@ -43,7 +45,9 @@ def line(places, rgb, options=TESSELLATE, width=4, alpha=255, name=""):
 
 
 def pin(place, rgb, options=ABSOLUTE, name="", icon="<scale>0.25</scale>", href="white.png", label=""):
-    style = f"<IconStyle>{colour(rgb)}{icon}<Icon><href>{href}</href></Icon></IconStyle><LabelStyle>{label}</LabelStyle>"
+    style = (
+        f"<IconStyle>{colour(rgb)}{icon}<Icon><href>{href}</href></Icon></IconStyle><LabelStyle>{label}</LabelStyle>"
+    )
     return placemark(style, f"<Point>{options}{coordinates([place])}</Point>", name)
 
 

@@ -11,6 +11,7 @@ from globe.scene.camera.placement import focus_of
 from globe.scene.earth import Earth
 
 _CURVATURE = 1.2  # How readily the path climbs instead of crossing the ground.
+_LINGERING = 3.0
 _SHORTEST_S, _LONGEST_S = 0.7, 5.0
 
 
@@ -41,7 +42,15 @@ class Flight:
         else:
             self._r0 = -math.asinh((w1**2 - w0**2 + rho2**2 * u1**2) / (2 * w0 * rho2 * u1))
             self._r1 = -math.asinh((w1**2 - w0**2 - rho2**2 * u1**2) / (2 * w1 * rho2 * u1))
-        effort = abs(self._r1 - self._r0) * 0.3 + float(np.abs(self._turn_deg).max()) / 200
+        # The top of the arc gets extra time, or a long flight would whirl the globe round in a blink.
+        self._r = np.linspace(self._r0, self._r1, 257)
+        lingering = self._r + (0 if self._is_pure_zoom else _LINGERING) * np.tanh(self._r)
+        self._share_at_r = (
+            np.linspace(0, 1, 257)
+            if self._is_pure_zoom
+            else (lingering - lingering[0]) / (lingering[-1] - lingering[0])
+        )
+        effort = abs(lingering[-1] - lingering[0]) * 0.3 + float(np.abs(self._turn_deg).max()) / 200
         self.duration_s = min(_SHORTEST_S + effort, _LONGEST_S)
 
     def pose_at(self, elapsed_s: float) -> Pose:
@@ -49,7 +58,7 @@ class Flight:
             return self.end
         time_share = max(elapsed_s, 0) / self.duration_s
         share = time_share**2 * (3 - 2 * time_share)
-        r, w0 = self._r0 + (self._r1 - self._r0) * share, self._ranges_m[0]
+        r, w0 = float(np.interp(share, self._share_at_r, self._r)), self._ranges_m[0]
         if self._is_pure_zoom:
             way, range_m = share, w0 * math.exp(r)
         else:

@@ -36,12 +36,20 @@ class Batch(ABC):
     def plan(self, viewport: Viewport) -> MeshDraw | Ribbons: ...
 
 
+def _precedence(triangles: Triangles) -> Ints:
+    """Each vertex's rank by draw order, then by row."""
+    keys = triangles.draw_order.astype(np.int64) * 2**32 + triangles.row
+    distinct = np.unique(keys[np.flatnonzero(np.diff(keys, prepend=keys[0] - 1))])
+    return np.searchsorted(distinct, keys)
+
+
 class MeshBatch(Batch):
     def __init__(self, triangles: Triangles, palette: Palette, is_translucent: bool) -> None:
         super().__init__(triangles.ecef, triangles.row, palette, is_translucent)
-        vertices = np.empty((len(triangles.ecef), 8), np.float32)
+        vertices = np.empty((len(triangles.ecef), 9), np.float32)
         vertices[:, 0:3], vertices[:, 4:7] = split_precision(triangles.ecef)
         vertices[:, 3], vertices[:, 7] = triangles.row, triangles.shade
+        vertices[:, 8] = _precedence(triangles)
         self._draw = MeshDraw(Mesh(vertices, triangles.indices.astype(np.uint32), palette))
         self._sorted_from_ecef = np.full(3, np.inf)
         if is_translucent:

@@ -43,6 +43,7 @@ class Shapes:
         self.on_ground, self.on_bed = Draped(), Draped()
         self.batches: list[Batch] = []
         self.reaches_under_water = False
+        self.buried_rows: set[int] = set()  # With a part above sea level, yet wholly under the terrain.
         anchors = [self._add_chunk(chunk) for chunk in chunks]
         self.point_ecef: Floats = np.concatenate([np.zeros((0, 3)), *anchors])
         self.point_row: Ints = np.concatenate([np.zeros(0, np.int32), *(chunk.points.row for chunk in chunks)])
@@ -99,9 +100,15 @@ class Shapes:
         self._add_uprights(lines.where(_is_extruded(lines) & self.appearance.has_outline[lines.row]))
 
     def _place(self, parts: Parts) -> Floats:
-        height_m, levels = self._earth.heights_of(parts.coordinates, parts.altitude_mode[parts.part_of_vertex])
+        modes = parts.altitude_mode[parts.part_of_vertex]
+        height_m, levels = self._earth.heights_of(parts.coordinates, modes)
         is_wet = (height_m < levels.ground_m + _UNDER_WATER_M) & (levels.bed_m < levels.ground_m)
-        self.reaches_under_water |= bool((is_wet & (parts.altitude_mode[parts.part_of_vertex] > 0)).any())
+        self.reaches_under_water |= bool((is_wet & (modes != AltitudeMode.CLAMP_TO_GROUND)).any())
+        is_buried = (modes == AltitudeMode.ABSOLUTE) & (height_m < levels.bed_m) & (parts.coordinates[:, 2] >= 0)
+        if is_buried.any():
+            self.buried_rows.update(
+                parts.row[np.logical_and.reduceat(is_buried, parts.part_vertex_offsets[:-1])].tolist()
+            )
         return to_ecef(parts.coordinates[:, 0], parts.coordinates[:, 1], height_m)
 
     def _add_mesh(self, pieces: list[surfaces.Triangles], is_translucent: bool) -> None:

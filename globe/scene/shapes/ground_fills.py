@@ -41,6 +41,9 @@ class GroundFills:
         triangles = self._triangles[ranges(self._run_start[runs], self._run_count[runs])]
         corners_deg = np.take(self._lonlat_deg, triangles, axis=0)
         corners_deg[:, :, 0] += shift_deg[run_of_triangle, None]
+        if margin and max(sector.north, -sector.south) == 90:  # What reaches a pole must fill the margin beyond it.
+            lat_deg = corners_deg[:, :, 1]
+            lat_deg += np.sign(lat_deg) * (np.abs(lat_deg) >= 90) * margin * sector.height_deg
         corners = sector.to_uv(corners_deg)
         low = np.minimum(np.minimum(corners[:, 0], corners[:, 1]), corners[:, 2])
         high = np.maximum(np.maximum(corners[:, 0], corners[:, 1]), corners[:, 2])

@@ -19,6 +19,7 @@ _LIGHT_EAST, _LIGHT_NORTH = -0.5, -0.866  # From the south-south-west, so that t
 class Triangles(NamedTuple):
     ecef: Floats
     row: Ints  # Of each vertex.
+    draw_order: Ints  # Of each vertex.
     shade: Floats  # Of each vertex; a triangle takes its last one's.
     indices: Ints
 
@@ -45,14 +46,15 @@ def _ring_normals(ecef: Floats, vertex_offsets: Ints) -> Floats:
 
 def faces(polygons: Parts, ecef: Floats) -> Triangles:
     """Each polygon, triangulated in its own plane."""
-    part, anchors = polygons.part_of_vertex, ecef[polygons.part_vertex_offsets[:-1]]
+    part, firsts = polygons.part_of_vertex, polygons.part_vertex_offsets[:-1]
+    anchors = (np.minimum.reduceat(ecef, firsts) + np.maximum.reduceat(ecef, firsts)) / 2
     normals = _ring_normals(ecef, polygons.vertex_offsets)[polygons.ring_offsets[:-1]]
     normals *= np.where(dot(normals, up_near(anchors)) < -0.01, -1, 1)[:, None]
     across = unit(np.cross(normals, np.eye(3)[np.argmin(np.abs(normals), axis=1)]))
     arms = ecef - anchors[part]
     flat = np.column_stack([dot(arms, across[part]), dot(arms, np.cross(normals, across)[part])])
     indices, _ = triangulate(flat, polygons.ring_offsets, polygons.vertex_offsets)
-    return Triangles(ecef, polygons.row[part], _shade(normals, anchors)[part], indices)
+    return Triangles(ecef, polygons.row[part], polygons.draw_order[part], _shade(normals, anchors)[part], indices)
 
 
 def walls(parts: Parts, ecef: Floats, earth: Earth, are_polygons: bool) -> Triangles:
@@ -73,6 +75,7 @@ def walls(parts: Parts, ecef: Floats, earth: Earth, are_polygons: bool) -> Trian
     return Triangles(
         np.concatenate([top_ecef, to_ecef(lon_deg, lat_deg, foot_m)]),
         np.tile(parts.row[part], 2),
+        np.tile(parts.draw_order[part], 2),
         np.tile(_shade(outward, ecef)[source], 2),
         np.column_stack([top + 1, top, foot, foot + 1, top + 1, foot]).reshape(-1, 3),
     )

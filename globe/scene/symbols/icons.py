@@ -17,7 +17,7 @@ from globe.model.style import HotSpot, IconImage
 from globe.resources.fetcher import Fetcher
 from globe.resources.limits import FetchError
 from globe.resources.stock_icons import StockIcon, default_icon, missing_icon, stock_icon
-from globe.scene.jobs import Workers
+from globe.scene.jobs import Pools
 
 ICON_HEIGHT_PX = 32  # At scale 1, whatever the image's own size.
 LARGEST_RASTER_PX = 256
@@ -80,20 +80,32 @@ def _from_picture(picture: Image.Image, cell_px: tuple[float, float, float, floa
     return Icon(size_px, lambda size: picture.resize(size, Image.Resampling.BICUBIC))
 
 
+def _needs_download(image: IconImage | None) -> bool:
+    if image is None or image.named_in is None or ((stock := _stock_of(image)) and stock.faithful):
+        return False
+    address = image.named_in.resolve(image.href)
+    return address.scheme in ("http", "https") and address.member is None
+
+
+def _stock_of(image: IconImage) -> StockIcon | None:
+    return stock_icon(image.href, image.cell_px[:2] if image.cell_px else (0, 0))
+
+
 class IconLibrary:
-    def __init__(self, fetcher: Fetcher, workers: Workers, warn: Callable[[str], None]) -> None:
-        self._fetcher, self._workers, self._warn = fetcher, workers, warn
+    def __init__(self, fetcher: Fetcher, pools: Pools, warn: Callable[[str], None]) -> None:
+        self._fetcher, self._pools, self._warn = fetcher, pools, warn
         self._jobs: dict[IconImage | None, Future[Icon]] = {}
 
     def get(self, image: IconImage | None) -> Icon | None:
         """None until it has loaded."""
         if image not in self._jobs:
-            self._jobs[image] = self._workers.submit(partial(self._load, image))
+            workers = self._pools.images if _needs_download(image) else self._pools.ground
+            self._jobs[image] = workers.submit(partial(self._load, image))
         return self._jobs[image].result() if self._jobs[image].done() else None
 
     def give_up(self) -> list[str]:
-        """Puts stand-ins for the images that have not arrived, and names them."""
-        late = [image for image, job in self._jobs.items() if image and not job.done()]
+        """Puts stand-ins for the downloads that have not arrived, and names them."""
+        late = [image for image, job in self._jobs.items() if image and _needs_download(image) and not job.done()]
         for image in late:
             self._jobs[image].cancel()
             self._jobs[image] = Future()
@@ -103,8 +115,8 @@ class IconLibrary:
     def _load(self, image: IconImage | None) -> Icon:
         if image is None or image.named_in is None:
             return _from_stock(default_icon())
-        stock = stock_icon(image.href, image.cell_px[:2] if image.cell_px else (0, 0))
-        if stock and (stock.faithful or self._fetcher.offline or not image.href.lower().startswith("http")):
+        stock = _stock_of(image)
+        if stock and not _needs_download(image):
             return _from_stock(stock)
         try:
             data = self._fetcher.read(image.named_in.resolve(image.href), image.named_in)

@@ -40,7 +40,12 @@ class LabelPlacer:
         size_of: Callable[[int], tuple[int, int]],
     ) -> list[PlacedLabel]:
         """`markers` come best first, each with the left, top, right and bottom of its icon, or an empty box."""
-        order = np.argsort(~np.isin(markers, list(self._sides)), kind="stable")
+        was_shown = np.isin(markers, list(self._sides))
+        turn = {marker: index for index, marker in enumerate(self._sides)}
+        shown = np.flatnonzero(was_shown)
+        order = np.concatenate(
+            [shown[np.argsort([turn[m] for m in markers[shown].tolist()])], np.flatnonzero(~was_shown)]
+        )
         if len(order) > _UNCONTESTED:
             cells = (boxes_px[order, :2] // (np.array(_CONTEST_CELL_PX) * pixel_ratio)).astype(np.int64) @ (1, 2**20)
             order = order[np.sort(np.unique(cells, return_index=True)[1])]

@@ -38,11 +38,19 @@ class _OnScreen(NamedTuple):
         return _OnScreen(*(column[chosen] for column in self))
 
 
+class _Drawn(NamedTuple):
+    markers: Ints
+    quads: Floats32
+
+
+_NOTHING_DRAWN = _Drawn(np.zeros(0, int), np.zeros((0, 4, 8), np.float32))
+
+
 class SymbolLayout:
     def __init__(self, library: IconLibrary) -> None:
         self._library, self._atlas, self._placer = library, Atlas(), LabelPlacer()
         self._state: list[tuple[Markers, int]] = []
-        self._drawn: tuple[Ints, Floats32] = np.zeros(0, int), np.zeros((0, 4, 8), np.float32)
+        self.drawn = _NOTHING_DRAWN
         self.has_candidates = False
         self.is_settled = True
 
@@ -50,7 +58,7 @@ class SymbolLayout:
         """Finds the markers in view, and asks for their images."""
         state = [(markers, markers.appearance.palette.revision) for markers in documents if len(markers.columns.row)]
         magnification = viewport.pixel_ratio * _shrinking(viewport.pose.place[2])
-        self._drawn = self._drawn[0][:0], self._drawn[1][:0]
+        self.drawn = _NOTHING_DRAWN
         self.has_candidates, self.is_settled = False, True
         if state and state != self._state:
             self._markers = ShownMarkers([markers for markers, _ in state])
@@ -100,7 +108,7 @@ class SymbolLayout:
 
     def pick(self, x_px: float, y_px: float) -> tuple[FeatureTable, int] | None:
         """The topmost symbol with ink at a point of the last frame, or failing that, with its box there."""
-        markers, quads = self._drawn
+        markers, quads = self.drawn
         low, high = quads[:, :, :2].min(axis=1), quads[:, :, :2].max(axis=1)
         hits = np.flatnonzero(((low <= (x_px, y_px)) & (high > (x_px, y_px))).all(axis=1))[::-1].tolist()
         in_box = None
@@ -205,8 +213,8 @@ class SymbolLayout:
         )  # The colour is in the picture.
         label_corners_px = boxes[:, None, 1:3] + boxes[:, None, 3:5] * _CORNERS
         label_quads = _quads(label_corners_px, np.array(places, int).reshape(-1, 2), boxes[:, 3:5], tints)
-        self._drawn = np.concatenate([icons, boxes[:, 0]]), np.concatenate([icon_quads, label_quads])
-        return Sprites(self._drawn[1].reshape(-1, 8), self._atlas.pixels, self._atlas.take_changed_rows())
+        self.drawn = _Drawn(np.concatenate([icons, boxes[:, 0]]), np.concatenate([icon_quads, label_quads]))
+        return Sprites(self.drawn.quads.reshape(-1, 8), self._atlas.pixels, self._atlas.take_changed_rows())
 
 
 def _ranks(shown: _OnScreen, markers: int) -> Ints:

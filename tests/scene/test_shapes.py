@@ -1,0 +1,75 @@
+"""What is handed to each tile, judged by Shapely."""
+
+import numpy as np
+import pytest
+import shapely
+
+from globe.formats.geo_interface import read_geo_interface
+from globe.geo.sector import Sector
+from globe.scene.shapes.ground_fills import GroundFills
+from globe.scene.shapes.ground_lines import GroundLines
+from tests.support.kml import box
+
+HALVES = [Sector(-180, -90, 0, 90), Sector(0, -90, 180, 90)]
+STAR = [
+    (10 + (5 + 4 * (i % 2)) * np.cos(i * np.pi / 7), 20 + (5 + 4 * (i % 2)) * np.sin(i * np.pi / 7)) for i in range(14)
+]
+
+
+def parts(*rings):
+    return read_geo_interface({"type": "Polygon", "coordinates": rings}).table.chunks[0].polygons
+
+
+def area_deg2(fills, sector):
+    triangles = shapely.polygons(fills.in_tile(sector).corners_uv)
+    return (
+        shapely.area(shapely.intersection(triangles, shapely.box(0, 0, 1, 1))).sum()
+        * sector.width_deg
+        * sector.height_deg
+    )
+
+
+@pytest.mark.parametrize(
+    "rings, expected",
+    [
+        ([box(175, -5, -175, 5)], 100),
+        ([box(175, -5, 185, 5), box(-179, -1, -177, 1)], 96),
+        ([box(-180, -10, 180, 10)], 7200),
+        ([box(-180, -90, 180, 90), box(0, 0, 10, 10)], 64700),
+        ([[(lon, 80) for lon in range(-180, 181, 30)]], 3600),
+        ([[(lon, -70) for lon in range(100, -260, -30)]], 7200),
+        ([[(lon, 60) for lon in range(0, 360, 30)], [(lon, 80) for lon in range(-170, 190, 30)]], 7200),
+        ([[*((lon, -70) for lon in range(-180, 181, 30)), (180, -90), (-180, -90)]], 7200),
+        ([[(0, 0), (10, 10), (10, 0), (0, 10)]], 50),
+        ([[(np.sin(i * 0.8 * np.pi), np.cos(i * 0.8 * np.pi)) for i in range(5)]], 0.7757),
+        ([[(0, 0), (1, 1), (2, 2)]], 0),
+        ([[(5, 5)]], 0),
+    ],
+    ids=[
+        *("antimeridian", "past-180", "band", "world-with-hole", "north-cap", "south-cap", "ring-round-pole"),
+        *("antarctica", "bow-tie", "pentagram", "flat", "dot"),
+    ],
+)
+def test_the_filled_area_on_the_map(rings, expected):
+    fills = GroundFills(parts(*rings))
+    assert sum(area_deg2(fills, half) for half in HALVES) == pytest.approx(expected, abs=1e-3)
+
+
+@pytest.mark.parametrize("size", [30, 1, 1e-3, 1e-6])
+def test_fills_and_outlines_are_exact_on_tiles_of_any_size(size):
+    polygon = shapely.Polygon(STAR, [box(9, 19, 11, 21)])
+    polygons = parts(STAR, [corner[:2] for corner in box(9, 19, 11, 21)])
+    x, y = np.mean(STAR[:2], axis=0)
+    sector = Sector(x - 0.3 * size, y - 0.6 * size, x + 0.7 * size, y + 0.4 * size)
+    tile, fills = shapely.box(*sector), GroundFills(polygons)
+    assert area_deg2(fills, sector) == pytest.approx(polygon.intersection(tile).area, rel=1e-6, abs=0)
+    assert np.abs(fills.in_tile(sector).corners_uv).max() <= 4
+    segments = GroundLines(polygons, along_great_circles=False).in_tile(sector, size / 1000)
+    length = np.linalg.norm(segments.end_uv - segments.start_uv, axis=1).sum() * size
+    assert length == pytest.approx(polygon.boundary.intersection(tile).length, rel=1e-6, abs=0)
+
+
+def test_a_dense_line_is_simplified_for_a_large_tile():
+    lon = np.linspace(0, 1, 20_000)
+    lines = read_geo_interface(shapely.LineString(np.column_stack([lon, np.sin(lon * 9)]))).table.chunks[0].lines
+    assert len(GroundLines(lines, along_great_circles=True).in_tile(HALVES[1], 0.01).row) < 400
