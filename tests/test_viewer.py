@@ -32,7 +32,8 @@ BODY = (
 
 def test_reading_imports_no_graphics():
     example = globe.paths.data_path("assets", "examples", "mediterranean.kmz")
-    code = f"import globe, sys; print(globe.read({str(example)!r}).summary()['warnings'], {{'OpenGL', 'glfw'}} & set(sys.modules))"
+    code = f"import globe, sys; summary = globe.read({str(example)!r}).summary()"
+    code += "; print(summary['warnings'], {'OpenGL', 'glfw'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "[] set()\n"
 
 

@@ -98,10 +98,8 @@ def ring_round_etna(inner_km: int, style_name: str) -> str:
 
 
 def document() -> str:
-    view = (
-        "<longitude>18</longitude><latitude>38.3</latitude>"
+    view = "<longitude>18</longitude><latitude>38.3</latitude>"
     view += "<heading>12</heading><tilt>44</tilt><range>3250000</range>"
-    )
     styles = [
         style("city", "files/city.png", 0.45),
         style("volcano", f"{STOCK}/shapes/volcano.png", 0.9),
@@ -149,7 +147,7 @@ def document() -> str:
         '<?xml version="1.0" encoding="UTF-8"?>\n<kml xmlns="http://www.opengis.net/kml/2.2">\n<Document>\n'
         f"<name>The Mediterranean</name><LookAt>{view}</LookAt>\n{''.join(styles)}"
         '<Schema id="peak"><SimpleField name="height_m" type="int">'
-        '<displayName>Height (m)</displayName></SimpleField></Schema>\n'
+        "<displayName>Height (m)</displayName></SimpleField></Schema>\n"
         f"{''.join(folders)}</Document>\n</kml>\n"
     )
 
