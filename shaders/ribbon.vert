@@ -46,6 +46,11 @@ float slope_at(vec3 eye, vec3 normal, int flags) {
     return facing < -0.05 ? 1.0 : 1.0 / max(facing, 0.025); // A slope that faces away should hide its line.
 }
 
+bool meets_window(int cell) {
+    vec2 low = vec2(cell % TILE_CELLS, cell / TILE_CELLS) / float(TILE_CELLS), high = low + 1.0 / float(TILE_CELLS);
+    return all(lessThan(low, u_window_uv.xy + u_window_uv.zw)) && all(greaterThan(high, u_window_uv.xy));
+}
+
 void main() {
     int index = gl_VertexID >> 2;
     gl_Position = NOWHERE;
@@ -53,9 +58,7 @@ void main() {
     int flags = int(start.w), end_flags = int(end.w);
     Paint paint = paint_of(int(texelFetch(u_points, 3 * index).w));
     vec4 normal_and_cell = texelFetch(u_points, 3 * index + 2);
-    int cell = int(normal_and_cell.w);
-    vec2 in_window = ((vec2(cell % TILE_CELLS, cell / TILE_CELLS) + 0.5) / float(TILE_CELLS) - u_window_uv.xy) / u_window_uv.zw;
-    if ((flags & CONTINUES) == 0 || !paint.shown || in_window != clamp(in_window, 0.0, 0.9999)) return;
+    if ((flags & CONTINUES) == 0 || !paint.shown || !meets_window(int(normal_and_cell.w))) return;
 
     float radius_px = max(0.5 * paint.line_width_px, u_first_pick_id > 0 ? PICK_RADIUS_PX : 0.5);
     radius_px *= u_pixel_ratio * u_samples_per_px;

@@ -71,8 +71,7 @@ class SymbolLayout:
             self._looks = SizedLooks(self._markers.looks, magnification)
         columns = self._markers.columns
         x_px, y_px, depth_m = viewport.project(columns.ecef)
-        scales = (look.scale for look in self._markers.looks)
-        reach_px = max(max(scales, default=0) * ICON_HEIGHT_PX * 2, _LABEL_REACH_PX) * viewport.pixel_ratio
+        reach_px = max(self._markers.largest_scale * ICON_HEIGHT_PX * 2, _LABEL_REACH_PX) * viewport.pixel_ratio
         across_px, down_px = viewport.width_px / 2, viewport.height_px / 2
         near_screen = (np.abs(x_px - across_px) < across_px + reach_px) & (np.abs(y_px - down_px) < down_px + reach_px)
         marker = np.flatnonzero(near_screen & (depth_m > 0.01))
@@ -243,4 +242,4 @@ def _distinct(look: Ints) -> Ints:
 
 def _shrinking(eye_height_m: float) -> float:
     """Icons are smaller from far out, in a few steps so that their pictures can be kept."""
-    return round(float(np.interp(eye_height_m, (6e6, 25e6), (1.0, 0.625))) * 16) / 16
+    return round(float(np.interp(eye_height_m, (5e6, 18e6), (1.0, 0.5))) * 16) / 16

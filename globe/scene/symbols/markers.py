@@ -70,6 +70,7 @@ class ShownMarkers:
             merged_look = np.array([*(looks.setdefault(look, len(looks)) for look in markers.looks), NO_ICON])
             pieces.append([column[shown] for column in columns._replace(look=merged_look[columns.look])])
         self.looks = list(looks)
+        self.largest_scale = max((look.scale for look in looks), default=0.0)
         self.columns = MarkerColumns(*map(np.concatenate, zip(*pieces, strict=True)))
         self._ends = np.cumsum([len(piece[0]) for piece in pieces])
 
