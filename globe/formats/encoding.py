@@ -19,14 +19,18 @@ _COMMON_CODE_PAGES = [
     *("cp1251", "cp1250", "cp1253", "cp1254", "cp1255", "cp1256", "cp874", "koi8_r", "cp1252"),
     *("gb18030", "cp932", "cp949", "big5", "euc_jp"),
 ]
+_ASCII_PROBE = r"<kml a='\u0041'>"
+_LONE_RETURN = re.compile(rb"\r[^\r\n]")
+_HALF_A_CHARACTER = re.compile(rb"[\xc2-\xf4][\x80-\xbf]{0,2}")
+_SURROGATE_PAIR = re.compile(rb"\xed[\xa0-\xaf][\x80-\xbf]\xed[\xb0-\xbf][\x80-\xbf]")
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(0x80, 0x100)}
 
 
 def to_utf8(data: bytes, problems: Problems) -> bytes:
     if wide := _wide_encoding(data):
-        return _decode(data, wide, problems).removeprefix("\ufeff").encode()
-    data = data.removeprefix(codecs.BOM_UTF8)
+        return _with_line_feeds(_decode(data, wide, problems).lstrip("\ufeff").encode())
+    data = _with_line_feeds(data.removeprefix(codecs.BOM_UTF8))
     declaration = _DECLARATION.search(data, 0, 1024)
     declared_name = declaration[1].decode("ascii", "replace") if declaration else "utf-8"
     declared = _codec(declared_name)
@@ -38,9 +42,19 @@ def to_utf8(data: bytes, problems: Problems) -> bytes:
         if declared not in ("utf-8", "ascii") and not (is_narrow and data.isascii()):
             problems.add(1, "the file declares the encoding {} but is UTF-8; read as UTF-8", declared_name)
         return data
-    if declared and is_narrow:
+    # Templates declare a Western encoding whatever is then poured into them.
+    if declared and is_narrow and not (declared == "cp1252" and _is_mostly_utf8(data)):
         return _decode(data, declared, problems).encode()
+    if _HALF_A_CHARACTER.fullmatch(data, fault):
+        return data[:fault]  # The file is cut off, which its reader reports.
     return _guess(data, data.count(b"\n", 0, fault) + 1, problems).encode()
+
+
+def _with_line_feeds(data: bytes) -> bytes:
+    """The parser counts lines by their line feeds, and classic Mac OS wrote none."""
+    if b"\r" in data and _LONE_RETURN.search(data):
+        return data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return data
 
 
 def _wide_encoding(data: bytes) -> str | None:
@@ -59,10 +73,11 @@ def _wide_encoding(data: bytes) -> str | None:
 def _codec(name: str) -> str | None:
     try:
         codec = codecs.lookup(_ALIASES.get(name.lower(), name)).name
-        b"<kml".decode(codec)  # Refuses codecs such as `zip`, which are no text encodings.
+        codec = _SUPERSETS.get(codec, codec)
+        # Python also has codecs such as `zip` and `unicode_escape`, in which no XML is written.
+        return codec if _ASCII_PROBE.encode().decode(codec, "replace") == _ASCII_PROBE else None
     except (LookupError, ValueError):
         return None
-    return _SUPERSETS.get(codec, codec)
 
 
 def _first_fault_as_utf8(data: bytes) -> int | None:
@@ -85,13 +100,24 @@ def _decode(data: bytes, codec: str, problems: Problems) -> str:
         return data.decode(codec, "replace")
 
 
-def _guess(data: bytes, line: int, problems: Problems) -> str:
+def _is_mostly_utf8(data: bytes) -> bool:
     text = data.decode("utf-8", "surrogateescape")
     strays = len(_STRAY_BYTE.findall(text))
-    sound = len(text) - len(text.encode("ascii", "ignore")) - strays
-    if sound >= strays:
+    return len(text) - len(text.encode("ascii", "ignore")) - strays >= strays
+
+
+def _join_halves(pair: re.Match[bytes]) -> bytes:
+    return pair[0].decode("utf-8", "surrogatepass").encode("utf-16", "surrogatepass").decode("utf-16").encode()
+
+
+def _guess(data: bytes, line: int, problems: Problems) -> str:
+    joined = _SURROGATE_PAIR.sub(_join_halves, data)  # As Java and Oracle write an emoji.
+    if _first_fault_as_utf8(joined) is None:
+        problems.add(line, "joined a character that was written as two halves")
+        return joined.decode()
+    if _is_mostly_utf8(joined):
         problems.add(line, "bytes that are not valid UTF-8 were read as Windows-1252")
-        return text.translate(_WINDOWS_1252)
+        return joined.decode("utf-8", "surrogateescape").translate(_WINDOWS_1252)
     codec = _likeliest_code_page(data)
     problems.add(line, "the file is not valid UTF-8; read as {}. If the text looks wrong, declare its encoding", codec)
     return data.decode(codec, "replace")

@@ -29,7 +29,7 @@ def read_geo_interface(source: object) -> Document:
     label = type(source).__name__
     try:
         table = _table_of(_mapping(source))
-    except (KeyError, TypeError, ValueError, AttributeError) as error:
+    except (LookupError, TypeError, ValueError, AttributeError, OverflowError) as error:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else str(error)
         raise GlobeError(f"{label}: not usable as geographic data: {cause}") from error
     return Document(table, "geojson", Address.of(Path(label)), label, [])

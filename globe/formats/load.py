@@ -9,7 +9,7 @@ from globe.errors import GlobeError
 from globe.formats.encoding import to_utf8
 from globe.formats.kml.reader import is_kml, read_kml
 from globe.formats.reading import FormatError, Progress, ignore_progress
-from globe.formats.xml_reading import root_name
+from globe.formats.xml_text import root_name, skip_preamble
 from globe.model.address import Address
 from globe.model.document import Document
 from globe.model.problems import Problems, printable
@@ -34,28 +34,30 @@ def load(
     problems = Problems()
     try:
         data, address = fetcher.fetch(address, referrer)
-        format_name = "kmz" if is_archive(data) else "kml"
-        data, address = _unpack(data, address, fetcher)
-        if not data.strip():
-            raise FormatError("the file is empty")
+        data, root_address = _unpack(data, address, fetcher, problems)
+        format_name = "kml" if root_address == address else "kmz"
         if data.startswith(_PICTURES):
             raise FormatError("this is a picture, not a KML or KMZ file")
         data = to_utf8(data, problems)
-        if not is_kml(data):
+        if not data or data.isspace():
+            raise FormatError("the file is empty")
+        if not is_kml(data) and not is_kml(data := skip_preamble(data, "kml", problems)):
             raise FormatError(_describe_other(data))
         with _collector_paused():
             table, found = read_kml(data, problems, progress)
     except (FetchError, FormatError) as error:
         raise GlobeError(f"{label}: {printable(str(error))}") from error
-    return Document(table, format_name, address, label, found)
+    return Document(table, format_name, root_address, label, found)
 
 
-def _unpack(data: bytes, address: Address, fetcher: Fetcher) -> tuple[bytes, Address]:
+def _unpack(data: bytes, address: Address, fetcher: Fetcher, problems: Problems) -> tuple[bytes, Address]:
     for _ in range(_DEEPEST_PACKING):
         if data.startswith(b"\x1f\x8b"):
             data = _gunzip(data)
         elif is_archive(data):
             archive = Archive(data)
+            if archive.was_salvaged:
+                problems.add(None, "the ZIP archive is damaged or cut short; read what is left of it")
             address = Address(str(address), _root_member(archive))
             fetcher.keep_archive(address.location, archive)
             data = archive.read(address.member or "")
@@ -74,15 +76,16 @@ def _gunzip(data: bytes) -> bytes:
 
 def _root_member(archive: Archive) -> str:
     """The first KML of those nearest the top, as Google Earth chooses; failing that, whatever else holds KML."""
-    names = sorted(archive.names, key=lambda name: name.count("/"))
+    names = sorted(archive.names, key=lambda name: (archive.is_empty(name), name.count("/")))
     for suffix in (".kml", ".kmz"):
         if name := next((name for name in names if name.lower().endswith(suffix)), None):
             return name
     for name in names[:100]:
-        if name.lower().endswith(".xml") or "." not in name:
-            head = to_utf8(archive.read(name, _HEAD_BYTES), Problems())
-            if (root_name(head) or "").lower() == "kml":
-                return name
+        head = archive.read(name, _HEAD_BYTES)
+        if not head.startswith(_PICTURES) and root_name(to_utf8(head, Problems())).lower() == "kml":
+            return name
+    if archive.was_salvaged:
+        raise FormatError("the ZIP archive is damaged or cut short, and what is left holds no KML file")
     raise FormatError("the archive holds no KML file")
 
 

@@ -2,25 +2,65 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from lxml import etree
 
 from globe.formats.reading import FormatError, Progress
 from globe.formats.xml_repair import repair_characters
 from globe.formats.xml_structure import Vocabulary, repair_structure
-from globe.model.problems import Problems
+from globe.formats.xml_text import find_root
+from globe.model.problems import Problems, excerpt
 
 Element = etree._Element
 Result = TypeVar("Result")
 
 _FEED_BYTES = 2**16
-_ROOT = re.compile(rb"<\?.*?>|<!--.*?-->|<!DOCTYPE[^\[>]*(?:\[.*?\]\s*)?>|<(?:[\w.-]+:)?([A-Za-z_][\w.-]*)", re.DOTALL)
+LAST_EXACT_LINE = 65_534
+_ENTITY_WITH_MARKUP = re.compile(rb"<!ENTITY[^<>]*+<")
 
 
-def root_name(utf8: bytes) -> str | None:
-    """The first element's local name, without parsing."""
-    return next((match[1].decode() for match in _ROOT.finditer(utf8, 0, 2**16) if match[1]), None)
+class MisbuiltError(Exception):
+    """Raised by a reader that finds well-formed XML to be other than its author meant, to have it repaired."""
+
+    def __init__(self, cause: str, line: int) -> None:
+        self.cause, self.line = cause, line
+
+
+class _NothingExternal(etree.Resolver):
+    """With `collect_ids=False`, libxml2 opens an external DTD in spite of `load_dtd=False`."""
+
+    def resolve(self, system_url: str | None, public_id: str | None, context: Any) -> Any:
+        return self.resolve_string(" ", context)
+
+
+def line_of(element: Element) -> int:
+    """The line of the start tag.
+
+    libxml2 keeps 16 bits for it. Beyond those, it answers with the line on which the nearest text ends.
+    """
+    line = element.sourceline or 0
+    if line <= LAST_EXACT_LINE:
+        return line
+    if text := element.text:
+        return line - text.count("\n")
+    node: Element | None = element
+    while node is not None:  # The tag is on the line where the next text starts.
+        for inner in node.iter():
+            if text := inner.text or (None if len(inner) else inner.tail):
+                return (inner.sourceline or 0) - text.count("\n")
+        node = node.getnext()
+    return _line_without_text(element)
+
+
+def _line_without_text(element: Element) -> int:
+    for node in (element, *element.iterancestors()):
+        for before in node.itersiblings(preceding=True):
+            if before.tail or (before.text and not len(before)):
+                return (before.sourceline or 0) + (before.tail or "").count("\n") * bool(before.text or len(before))
+        if (parent := node.getparent()) is not None and parent.text:
+            return parent.sourceline or 0
+    return LAST_EXACT_LINE + 1
 
 
 def events(utf8: bytes, tags: Sequence[str], progress: Progress) -> Iterator[tuple[str, Element]]:
@@ -37,6 +77,7 @@ def events(utf8: bytes, tags: Sequence[str], progress: Progress) -> Iterator[tup
         remove_pis=True,
         collect_ids=False,
     )
+    parser.resolvers.add(_NothingExternal())
     for start in range(0, len(utf8), _FEED_BYTES):
         progress(start / len(utf8))
         parser.feed(utf8[start : start + _FEED_BYTES])
@@ -46,30 +87,35 @@ def events(utf8: bytes, tags: Sequence[str], progress: Progress) -> Iterator[tup
 
 
 def read_leniently(
-    utf8: bytes, read: Callable[[bytes, Problems], Result], vocabulary: Vocabulary, problems: Problems
+    utf8: bytes, read: Callable[[bytes, Problems, bool], Result], vocabulary: Vocabulary, problems: Problems
 ) -> tuple[Result, Problems]:
     """Calls `read` on the text, then on ever more repaired texts, until it raises no syntax error.
 
+    Its third argument says whether a repair is left to ask for with `MisbuiltError`.
     `problems` gathers the repairs; those returned are what `read` found on its last try.
     """
     repairs: list[Callable[[str], str]] = [
         lambda text: repair_characters(text, problems),
         lambda text: repair_structure(text, vocabulary, problems),
     ]
+    earlier_problems = list(problems)
+    # libxml2 reports the elements in an entity once, however often it is used.
+    if (root := find_root(utf8)) and _ENTITY_WITH_MARKUP.search(utf8, 0, root.start()):
+        utf8 = repairs.pop(0)(utf8.decode()).encode()
     first_fault: tuple[str, int | None] | None = None
     while True:
         found = Problems()
         try:
-            result = read(utf8, found)
+            result = read(utf8, found, bool(repairs))
         except etree.XMLSyntaxError as error:
             fault = re.sub(r",? line \d+, column \d+.*", "", error.msg, flags=re.DOTALL).strip(), error.lineno
+        except MisbuiltError as error:
+            fault = error.cause, error.line
         else:
-            if first_fault and not any(problems):
+            if first_fault and list(problems) == earlier_problems:
                 problems.add(first_fault[1], "mended faulty XML: {}", first_fault[0])
             return result, found
         first_fault = first_fault or fault
-        if "Excessive depth" in fault[0]:
-            raise FormatError("elements are nested too deeply", fault[1])
         if not repairs:
-            raise FormatError(f"the XML is beyond repair: {fault[0]}", fault[1])
+            raise FormatError(f"the XML is beyond repair: {excerpt(fault[0])}", fault[1])
         utf8 = repairs.pop(0)(utf8.decode()).encode()

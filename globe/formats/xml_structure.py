@@ -1,29 +1,42 @@
 """Rebuilds XML whose tags do not nest, so that a fault costs only the element that holds it."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Iterable
+from functools import cache
+from typing import NamedTuple
 
-from globe.formats.xml_repair import Lines, blank
+from globe.formats.xml_text import NAME, Lines, blank
 from globe.model.problems import Problems
 
-_NAME = r"[^\W\d][\w.-]*+(?::[^\W\d][\w.-]*+)?"
+_DEEPEST_CONTAINER = 250
+_DEEPEST_ELEMENT = 300
+_NAME = rf"{NAME}(?::{NAME})?"
 _TOKEN = re.compile(
-    r"(?P<cdata><!\[CDATA\[(?:(?!<!\[CDATA\[).)*?\]\]>)|(?P<ignored><!--.*?-->|<\?[^<>]*>|<![^<>\[]*>)"
-    rf"|<(?P<closing>/?)(?P<name>{_NAME})(?P<attributes>\s(?:[^<>\"']|\"[^\"<]*\"|'[^'<]*'|[\"'])*+|/?)>",
-    re.DOTALL,
+    r"<\?[^<>]*+>|<![^<>\[]*+>"
+    rf"|<(?P<lead>\s*+/?\s*+)(?P<name>{_NAME})"
+    r"(?P<attributes>\s(?:[^<>\"']|\"[^\"<]*+\"|\"[^\">]*+\"|'[^'<]*+'|[\"'])*+|/?\s*+)(?P<end>>?)"
 )
-_ATTRIBUTE = re.compile(rf"({_NAME})\s*=\s*(?:\"([^\"]*)\"|'([^']*)'|[“”]([^“”]*)[“”]|([^\s\"']+))")
-_SOUND_ATTRIBUTES = re.compile(rf"(?:\s+{_NAME}\s*=\s*(?:\"[^\"]*\"|'[^']*'))*\s*")
-_WHOLE_CDATA = re.compile(r"(<!\[CDATA\[.*?\]\]>)", re.DOTALL)
+_ATTRIBUTE = re.compile(rf"(?<![\w.:-])({_NAME})\s*+=\s*+(?:\"([^\"]*)\"|'([^']*)'|[“”]([^“”]*)[“”]|[\"']?([^\s\"']+))")
+_SOUND_ATTRIBUTES = re.compile(rf"(?:\s++{_NAME}\s*+=\s*+(?:\"[^\"<]*+\"|'[^'<]*+'))*+\s*+")
+_SOUND_NAMESPACE = re.compile(r"(?:https?://[\w.-]++(?:/[\w/.:-]*+)?#?|urn:[\w/.:-]++)", re.ASCII)
+_MISSPELT_END = re.compile(r"([^<]*+)(</[\w.:-]*+>?\s*+)")
 
 
-@dataclass(frozen=True)
-class Vocabulary:
-    """What the repair must know of a format. Names are local, and in lower case."""
+class Vocabulary(NamedTuple):
+    """What the repair must know of a format: local names, as its specification spells them."""
 
-    text_elements: frozenset[str]  # May hold HTML that their author forgot to escape.
-    records: frozenset[str]  # Never hold one another, nor a container.
+    root: str
     containers: frozenset[str]
+    records: frozenset[str]  # Never hold one another, nor a container.
+    text_elements: frozenset[str]  # May hold HTML that their author forgot to escape.
+    values: frozenset[str]  # Hold no elements.
+    others: frozenset[str]  # Any more that show where a text element should have ended.
+
+
+class _Open(NamedTuple):
+    name: str
+    local: str  # In lower case.
+    line: int
 
 
 def repair_structure(text: str, vocabulary: Vocabulary, problems: Problems) -> str:
@@ -31,33 +44,53 @@ def repair_structure(text: str, vocabulary: Vocabulary, problems: Problems) -> s
     return _Rebuilder(text, vocabulary, problems).run()
 
 
-def _local(name: str) -> str:
-    return name.rpartition(":")[2].lower()
+def _lower(names: Iterable[str]) -> frozenset[str]:
+    return frozenset(name.lower() for name in names)
 
 
 def _escaped(text: str) -> str:
     return text.replace("<", "&lt;").replace("]]>", "]]&gt;")
 
 
+@cache
+def _tag_pattern(any_case: frozenset[str], exact: frozenset[str]) -> re.Pattern[str]:
+    names = "|".join([*exact, *(f"(?i:{name})" for name in any_case)])
+    return re.compile(rf"<\s*+(?P<closing>/?)\s*+(?:\w++:)?(?P<local>{names})(?=[\s<>/])")
+
+
 class _Rebuilder:
     def __init__(self, text: str, vocabulary: Vocabulary, problems: Problems) -> None:
         self._text, self._vocabulary, self._problems = text, vocabulary, problems
+        self._containers, self._records = _lower(vocabulary.containers), _lower(vocabulary.records)
+        self._texts, self._values = _lower(vocabulary.text_elements), _lower(vocabulary.values)
+        self._spellings = {name.lower(): name for name in vocabulary.containers | vocabulary.records}
+        known = frozenset([vocabulary.root]).union(*vocabulary[1:])
+        self._known, self._known_tag = _lower(known), _tag_pattern(frozenset(), known)
+        self._text_ends = {
+            name: _tag_pattern(vocabulary.records | {name}, vocabulary.containers) for name in self._texts
+        }
         self._lines = Lines(text)
         self._output: list[str] = []
-        self._open: list[tuple[str, int]] = []  # Name and position.
-        self._root_was_closed = False
+        self._open: list[_Open] = []
+        self._root_was_closed = self._root_is_ours = False
         self._position = 0
-        boundaries = "|".join(vocabulary.records | vocabulary.containers)
-        self._boundary = re.compile(rf"</?(?:\w+:)?(?:{boundaries})[\s>]", re.IGNORECASE)
 
     def run(self) -> str:
-        while token := _TOKEN.search(self._text, self._position):
+        searched = 0
+        while token := _TOKEN.search(self._text, max(searched, self._position)):
+            searched = token.end()
+            local = (token["name"] or "").rpartition(":")[2].lower()
+            is_misspelt = bool(local) and (not token["end"] or token["lead"] not in ("", "/"))
+            if is_misspelt and (local not in self._known or (not token["end"] and searched == len(self._text))):
+                continue
             self._copy_text(token.start())
             self._position = token.end()
-            if token["name"]:
-                (self._close if token["closing"] else self._start)(token)
+            if is_misspelt:
+                self._warn(token.start(), "mended the brackets of a <{}> tag", token["name"])
+            if not local:
+                self._output.append(blank(token[0]))
             else:
-                self._output.append(token[0] if token["cdata"] and self._open else blank(token[0]))
+                (self._close if "/" in token["lead"] else self._start)(token, local)
         self._finish()
         return "".join(self._output)
 
@@ -67,81 +100,111 @@ class _Rebuilder:
     def _copy_text(self, end: int) -> None:
         text = self._text[self._position : end]
         if "<" in text or "]]>" in text:
-            self._warn(self._position + max(text.find("<"), 0), "read a stray < or ]]> as text")
+            self._warn(self._position + text.find("<" if "<" in text else "]]>"), "read a stray < or ]]> as text")
         self._output.append(_escaped(text) if self._open else blank(text))
 
-    def _start(self, token: re.Match[str]) -> None:
-        name, attributes, local = token["name"], token["attributes"], _local(token["name"])
-        is_empty = attributes.endswith("/")
+    def _start(self, token: re.Match[str], local: str) -> None:
+        name, attributes, line = token["name"], token["attributes"], self._lines.at(token.start())
+        is_empty = attributes.rstrip().endswith("/")
+        if self._open and (self._open[-1].local in self._values or self._open[-1].local in self._texts):
+            if self._open[-1].local == local and not attributes:
+                self._problems.add(line, "read a second <{0}> as </{0}>", name)
+                self._close(token, local)
+                return
+            self._close_down_to(max(len(self._open) - 1, 1))
         if self._root_was_closed and len(self._open) == 1:
-            self._problems.add_once(self._lines.at(token.start()), "more follows the end of the document; read it too")
-        if local in self._vocabulary.records or local in self._vocabulary.containers:
-            depths = (depth for depth, (other, _) in enumerate(self._open) if _local(other) in self._vocabulary.records)
-            self._close_down_to(max(next(depths, len(self._open)), 1))
-        self._output.append(f"<{name}{self._mend_attributes(attributes.removesuffix('/'), token)}{'/' * is_empty}>")
+            self._problems.add_once(line, "more follows the end of the document; read it too")
+        attributes = self._mend_attributes(attributes.rstrip().removesuffix("/"), token)
+        if local in self._spellings:
+            name = self._make_room_for_feature(name, local, attributes, line)
+        elif len(self._open) >= _DEEPEST_ELEMENT:
+            self._problems.add_once(line, f"left out tags that are nested more than {_DEEPEST_ELEMENT} deep")
+            self._output.append(blank(token[0]))
+            return
+        if is_empty and not self._open:
+            is_empty, self._root_was_closed = False, True
+        self._output.append(f"<{name}{attributes}{'/' * is_empty}>{blank(token[0])}")
         if not is_empty:
-            self._open.append((name, token.start()))
-            if local in self._vocabulary.text_elements:
-                self._copy_raw_content(name)
+            self._open.append(_Open(name, local, line))
+            if local in self._texts:
+                self._copy_raw_content(name, local)
+
+    def _make_room_for_feature(self, name: str, local: str, attributes: str, line: int) -> str:
+        """Closes what cannot hold a record or a container. Returns the name as it should be spelt."""
+        if not self._open:  # Others may follow it, and they need a common root.
+            self._output.append(f"<{self._vocabulary.root}{attributes}>")
+            self._open.append(_Open(self._vocabulary.root, self._vocabulary.root.lower(), line))
+            self._root_is_ours = True
+        depth = next((at for at, other in enumerate(self._open) if other.local in self._records), len(self._open))
+        self._close_down_to(min(depth, _DEEPEST_CONTAINER + (local in self._records)))
+        proper = name[: -len(local)] + self._spellings[local]
+        if proper != name:
+            self._problems.add(line, "read <{}> as <{}>", name, proper)
+        return proper
 
     def _mend_attributes(self, attributes: str, token: re.Match[str]) -> str:
         if not attributes:
             return ""
         found = _ATTRIBUTE.findall(attributes)
-        values = {name: "".join(spellings).replace('"', "&quot;") for name, *spellings in reversed(found)}
+        values = {name: _escaped("".join(spellings)).replace('"', "&quot;") for name, *spellings in reversed(found)}
         if len(values) < len(found) or not _SOUND_ATTRIBUTES.fullmatch(attributes):
             self._warn(token.start(), "mended the attributes of <{}>", token["name"])
-        for name in [name for name in values if name.startswith("xmlns")]:
-            values[name] = re.sub(r"[^\w:/.#?=%@+~-]", "", values[name], flags=re.ASCII) or "urn:undeclared"
-        return "".join(f' {name}="{value}"' for name, value in values.items()).replace("\n", " ") + blank(attributes)
+        for name, value in values.items():
+            if name.startswith("xmlns") and (value or name != "xmlns") and not _SOUND_NAMESPACE.fullmatch(value):
+                values[name] = "urn:mended:" + re.sub(r"[^A-Za-z0-9.]", "", value)
+        return "".join(f' {name}="{value}"' for name, value in values.items()).replace("\n", " ")
 
-    def _copy_raw_content(self, name: str) -> None:
-        """Takes what stands before the element's end tag as text, if that tag comes before the next record."""
-        boundary = self._boundary.search(self._text, self._position)
-        limit = boundary.start() if boundary else len(self._text)
-        end = self._text.find(f"</{name}>", self._position, limit)
-        if end < 0 or f"<{name}>" in (content := self._text[self._position : end]):
-            return
-        pieces = _WHOLE_CDATA.split(content)
-        if any("<" in piece or "]]>" in piece for piece in pieces[::2]):
+    def _copy_raw_content(self, name: str, local: str) -> None:
+        """Takes all up to the element's end tag as text; or, if that is missing, up to the format's next tag."""
+        end = self._text_ends[local].search(self._text, self._position)
+        is_closed = end is not None and bool(end["closing"]) and end["local"].lower() == local
+        if not is_closed:
+            known = self._known_tag.search(self._text, self._position, end.end() + 1 if end else len(self._text))
+            end = known or end
+        stop = end.start() if end else len(self._text)
+        content = self._text[self._position : stop]
+        if not is_closed and (misspelt := _MISSPELT_END.fullmatch(content)):
+            content = misspelt[1] + blank(misspelt[2])
+        if "<" in content or "]]>" in content:
             self._warn(self._position, "read the unescaped markup in <{}> as text", name)
-        pieces[::2] = [_escaped(piece.replace("<![CDATA[", "")) for piece in pieces[::2]]
-        self._output += pieces
-        self._position = end
+        self._output.append(_escaped(content))
+        self._position = stop
 
-    def _close(self, token: re.Match[str]) -> None:
+    def _close(self, token: re.Match[str], local: str) -> None:
         name = token["name"]
         self._output.append(blank(token[0]))
         depth = len(self._open) - 1
-        while depth >= 0 and self._open[depth][0] != name and _local(self._open[depth][0]) != _local(name):
+        while depth >= 0 and self._open[depth].local != local:
             depth -= 1
         if depth < 0:
             self._warn(token.start(), "ignored </{}>, which closes nothing", name)
             return
         self._close_down_to(depth + 1)
-        if self._open[depth][0] != name:
-            self._warn(token.start(), "read </{}> as </{}>", name, self._open[depth][0])
-        if depth == 0:
-            self._root_was_closed = True  # It stays open, to take in a second document pasted after it.
-        else:
-            self._output.append(f"</{self._open.pop()[0]}>")
+        if self._open[depth].name != name and local not in self._spellings:
+            self._warn(token.start(), "read </{}> as </{}>", name, self._open[depth].name)
+        # The root stays open, to take in a second document pasted after it.
+        if depth > 0:
+            self._output.append(f"</{self._open.pop().name}>")
+        self._root_was_closed |= depth <= self._root_is_ours
 
     def _close_down_to(self, depth: int) -> None:
         while len(self._open) > depth:
-            name, position = self._open.pop()
-            if _local(name) != _local(self._open[0][0]):
-                self._warn(position, "<{}> was never closed; closed it", name)
+            name, local, line = self._open.pop()
+            if local != self._open[0].local:
+                self._problems.add(line, "<{}> was never closed; closed it", name)
             self._output.append(f"</{name}>")
 
     def _finish(self) -> None:
         rest = self._text[self._position :]
-        if self._root_was_closed:
+        if self._root_was_closed and len(self._open) == 1:
             if rest.strip():
-                self._warn(self._position, "ignored the text after the end of the document")
+                start = self._position + len(rest) - len(rest.lstrip())
+                self._warn(start, "ignored the text after the end of the document")
         elif self._open:
-            self._warn(len(self._text), "the file is cut off inside <{}>; kept what came before", self._open[-1][0])
+            end = len(self._text.rstrip())
+            self._warn(end, "the file is cut off inside <{}>; kept what came before", self._open[-1].name)
             text, tag, _ = rest.partition("<")
             # The last word may be half a number, which would read as another number.
             whole_words = text if tag else text[: max(map(text.rfind, " \t\n")) + 1]
             self._output.append(_escaped(whole_words))
-        self._output += [f"</{name}>" for name, _ in reversed(self._open)]
+        self._output += [f"</{element.name}>" for element in reversed(self._open)]

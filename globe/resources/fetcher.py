@@ -9,7 +9,7 @@ from pathlib import Path
 from urllib.parse import unquote, unquote_to_bytes
 
 from globe.model.address import Address
-from globe.resources.archive import Archive, is_archive
+from globe.resources.archive import HEAD_BYTES, Archive, is_archive
 from globe.resources.limits import LARGEST_SOURCE_BYTES, FetchError, too_large
 
 _OPEN_ARCHIVES = 32
@@ -124,7 +124,7 @@ def _find_on_disk(location: str) -> tuple[Path, str]:
         for index, name in enumerate(path.parts[1:], 1):
             if found.is_file():
                 with found.open("rb") as file:
-                    if is_archive(file.read(4)):
+                    if is_archive(file.read(HEAD_BYTES)):
                         return found, "/".join(path.parts[index:])
                 break
             if not (found / name).exists() and found.is_dir():

@@ -1,18 +1,17 @@
-"""Parses many <coordinates> texts at once, and mends those that are not written as the specification says."""
+"""Parses many <coordinates> texts at once."""
 
-import math
 import re
 from collections.abc import Sequence
 
 import numpy as np
 
 from globe.arrays import Bools, Floats, Ints, group_of_each, offsets_from_counts, ranges
+from globe.formats.kml.odd_coordinates import parse_leniently
 from globe.model.problems import Problems
 
 _COMMA, _SPACE = ord(","), ord(" ")
 _PLAIN_BYTES = b"0123456789.,-+eE \t\r\n"
-_BLANKS_AT_COMMA = re.compile(r"\s*,\s*")
-_DECIMAL_COMMAS = re.compile(r"(-?\d+),(\d{3,}),(-?\d+),(\d{3,})(?:,(-?\d+)(?:,(\d+))?)?")
+_MALFORMED_NUMBER = re.compile(rb"[\s,](?![-+]?(?:\d++\.?\d*+|\.\d++)(?:[eE][-+]?\d++)?[\s,])[^\s,]")
 _HIGHEST_ALTITUDE_M = 1e10
 
 
@@ -21,14 +20,14 @@ def parse(texts: Sequence[str], lines: Sequence[int], problems: Problems) -> tup
     counts, coordinates = _parse_plain(texts)
     odd = np.flatnonzero(counts < 0)
     if len(odd):
-        mended = [_parse_leniently(texts[index], lines[index], problems) for index in odd.tolist()]
+        mended = [parse_leniently(texts[index], lines[index], problems) for index in odd.tolist()]
         counts[odd] = 0
         starts = offsets_from_counts(counts)[:-1]
         counts[odd] = [len(positions) for positions in mended]
         starts[odd] = len(coordinates) + offsets_from_counts(counts[odd])[:-1]
         extra = np.array([position for positions in mended for position in positions]).reshape(-1, 3)
         coordinates = np.concatenate([coordinates, extra])[ranges(starts, counts)]
-    return _within_range(counts, coordinates, lines, problems)
+    return _within_range(counts, coordinates, texts, lines, problems)
 
 
 def _parse_plain(texts: Sequence[str]) -> tuple[Ints, Floats]:
@@ -54,7 +53,8 @@ def _parse_plain(texts: Sequence[str]) -> tuple[Ints, Floats]:
     except ValueError:
         numbers = np.zeros(0)
     if len(numbers) != len(number_starts):  # Something like 1.2.3 or 4-5.
-        return np.full(len(texts), -1), np.zeros((0, 3))
+        is_odd[np.searchsorted(ends, [match.end() - 1 for match in _MALFORMED_NUMBER.finditer(data)])] = True
+        return _parse_plain_without(texts, is_odd if is_odd.any() else ~is_odd)
     coordinates = np.zeros((len(sizes), 3))
     coordinates[np.arange(3) < sizes[:, None]] = numbers
     return np.diff(np.searchsorted(tuple_starts, ends), prepend=0), coordinates
@@ -66,102 +66,30 @@ def _parse_plain_without(texts: Sequence[str], is_odd: Bools) -> tuple[Ints, Flo
     return counts, coordinates
 
 
-def _parse_leniently(text: str, line: int, problems: Problems) -> list[tuple[float, float, float]]:
-    positions, skipped = [], []
-    for fields in _split_into_tuples(text, line, problems):
-        values = [_number(field) for field in fields[:3]] + [0.0, 0.0]
-        if len(fields) < 2 or math.isnan(values[0] + values[1]):
-            skipped.append(",".join(fields))
-            continue
-        if math.isnan(values[2]):
-            problems.add(line, 'the altitude "{}" is not a number; read as 0', fields[2])
-            values[2] = 0.0
-        positions.append((values[0], values[1], values[2]))
-    if skipped:
-        more = f" and {len(skipped) - 1} more" if len(skipped) > 1 else ""
-        problems.add(line, 'left out "{}"{}: a position is longitude,latitude[,altitude] in numbers', skipped[0], more)
-    return positions
-
-
-def _number(text: str) -> float:
-    try:
-        return math.nan if "_" in text or math.isinf(value := float(text)) else value
-    except ValueError:
-        return math.nan
-
-
-def _split_into_tuples(text: str, line: int, problems: Problems) -> list[list[str]]:
-    cleaned = re.sub(r"[;°()\u200b\u200e\u200f\ufeff]", " ", text).replace("\u2212", "-").replace("\uff0c", ",").strip()
-    cleaned = re.sub(r"(?<=[\s,])-\s+(?=\d)", "-", cleaned)  # A line broken after a minus sign.
-    if cleaned != text.strip():
-        problems.add(line, "ignored stray characters in the coordinates")
-    if "," not in cleaned:
-        return _split_without_commas(cleaned, line, problems)
-    words = cleaned.split()
-    # A comma after every tuple, or for a missing altitude: blanks still divide the tuples.
-    if not all("," in word.strip(",") for word in words) or any(word.startswith(",") for word in words):
-        words = _join_at_commas(cleaned)
-        if words != cleaned.split():
-            problems.add(line, "ignored blanks beside the commas in the coordinates")
-    if any(word.endswith(",") for word in words):
-        problems.add(line, "ignored a comma after a position")
-    return [fields for word in words for fields in _split_word(word.rstrip(","), line, problems)]
-
-
-def _join_at_commas(text: str) -> list[str]:
-    rows = [_BLANKS_AT_COMMA.sub(",", row).split() for row in text.splitlines()]
-    words = [word for row in rows for word in row]
-    return words if all("," in word.strip(",") for word in words) else _BLANKS_AT_COMMA.sub(",", text).split()
-
-
-def _split_without_commas(text: str, line: int, problems: Problems) -> list[list[str]]:
-    rows = [row.split() for row in text.splitlines() if row.strip()]
-    if not all(len(row) in (2, 3) for row in rows):
-        return [[text]]
-    problems.add(line, "read coordinates that are divided by blanks instead of commas")
-    return rows
-
-
-def _split_word(word: str, line: int, problems: Problems) -> list[list[str]]:
-    fields = word.split(",")
-    if len(fields) <= 3:
-        return [fields]
-    if match := _DECIMAL_COMMAS.fullmatch(word):
-        problems.add(line, 'read "{}" as numbers with decimal commas', word)
-        parts = match.groups("0")
-        return [[f"{parts[index]}.{parts[index + 1]}" for index in (0, 2, 4)]]
-    size = _likely_tuple_size([_number(field) for field in fields])
-    if size is None:
-        problems.add(line, 'ignored the values after the altitude in "{}"', word)
-        return [fields[:3]]
-    problems.add(line, "read positions that are divided by commas instead of blanks")
-    return [fields[start : start + size] for start in range(0, len(fields), size)]
-
-
-def _likely_tuple_size(values: list[float]) -> int | None:
-    """Of pairs and triples, whichever makes the shorter line."""
-    strides = {}
-    for size in (3, 2):
-        if len(values) % size == 0:
-            strides[size] = float(np.abs(np.diff(np.reshape(values, (-1, size))[:, :2], axis=0)).mean())
-    likeliest = min(strides, key=strides.__getitem__, default=None)
-    # Four values are more often one position and a measure than two positions far apart.
-    return None if len(values) == 4 and not strides[2] < 5 else likeliest
-
-
-def _within_range(counts: Ints, coordinates: Floats, lines: Sequence[int], problems: Problems) -> tuple[Ints, Floats]:
+def _within_range(
+    counts: Ints, coordinates: Floats, texts: Sequence[str], lines: Sequence[int], problems: Problems
+) -> tuple[Ints, Floats]:
     # Reprojected files overshoot a pole by a rounding error.
     sound = (np.abs(coordinates) <= (720, 90.01, _HIGHEST_ALTITUDE_M)).all(axis=1)
     if sound.all():
         return counts, coordinates
     text_of_position, unsound = group_of_each(counts), np.flatnonzero(~sound)
-    texts, firsts = np.unique(text_of_position[unsound], return_index=True)
-    for text, (lon, lat, altitude) in zip(texts.tolist(), coordinates[unsound[firsts]].tolist(), strict=True):
+    faulty, firsts = np.unique(text_of_position[unsound], return_index=True)
+    starts = offsets_from_counts(counts)
+    for text, position in zip(faulty.tolist(), unsound[firsts].tolist(), strict=True):
+        lon, lat, altitude = coordinates[position].tolist()
         if abs(lon) <= 90 < abs(lat) <= 180:
             hint = "the latitude is beyond 90; KML puts the longitude first"
         elif abs(altitude) > _HIGHEST_ALTITUDE_M:
             hint = "the altitude is out of range"
         else:
             hint = "KML needs degrees of longitude and latitude"
-        problems.add(lines[text], f"left out positions such as {{}}: {hint}", f"{lon:.10g},{lat:.10g}")
+        line = lines[text] + _breaks_before(texts[text], position - starts[text], counts[text])
+        problems.add(line, f"left out positions such as {{}}: {hint}", f"{lon:.10g},{lat:.10g}")
     return np.bincount(text_of_position[sound], minlength=len(counts)), coordinates[sound]
+
+
+def _breaks_before(text: str, position: int, positions: int) -> int:
+    """The line breaks before one of a text's positions; before the first, if they are not one to a word."""
+    words = text.split(None, position if len(text.split()) == positions else 0)
+    return text.count("\n", 0, len(text) - len(words[-1]))

@@ -5,7 +5,7 @@ import math
 from lxml import etree
 
 from globe.formats.kml.elements import Values, local_name, text_of
-from globe.formats.xml_reading import Element
+from globe.formats.xml_reading import Element, line_of
 from globe.model.table import Datum
 
 _WHOLE_NUMBER_TYPES = {"int", "uint", "short", "ushort", "long", "integer"}
@@ -27,13 +27,13 @@ class DataReader:
         }
         if element.get("parent") or any(name == "parent" for name, _ in children):
             message = "a <Schema> with a parent is not supported; features of its type are left out"
-            self._values.problems.add_once(element.sourceline, message)
+            self._values.problems.add_once(line_of(element), message)
         for key in filter(None, (element.get("name"), element.get("id"))):
             self._schemas[key] = schema
 
     def decode(self, xml: str) -> list[Datum]:
         """The data in the ExtendedData elements of one feature."""
-        parser = etree.XMLParser(resolve_entities=False, no_network=True, huge_tree=True)
+        parser = etree.XMLParser(resolve_entities=False, no_network=True, huge_tree=True, collect_ids=False)
         data = []
         for extended_data in etree.fromstring(f"<data>{xml}</data>", parser):
             for name, child in self._values.children(extended_data):

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from lxml import etree
 from PIL import ImageColor
 
-from globe.formats.xml_reading import Element
+from globe.formats.xml_reading import Element, line_of
 from globe.geo.views import ALTITUDE_MODES, AltitudeMode
 from globe.model.problems import Problems
 from globe.model.style import Colour
@@ -27,11 +27,17 @@ class Names(dict[object, str]):
     Every namespace that looks like KML's counts, `gx` included, because KML 2.3 moved those elements to the main one.
     """
 
-    root_namespace = ""
+    def __init__(self) -> None:
+        self._namespaces = {""}
+
+    def adopt(self, tag: str) -> None:
+        """Counts this tag's namespace as KML's from now on."""
+        self._namespaces.add(tag.lstrip("{").rpartition("}")[0])
+        self.clear()
 
     def __missing__(self, tag: object) -> str:
         namespace, _, local = tag.lstrip("{").rpartition("}") if isinstance(tag, str) else ("", "", "")
-        is_kml = namespace in ("", self.root_namespace) or _KML_NAMESPACE.search(namespace)
+        is_kml = namespace in self._namespaces or _KML_NAMESPACE.search(namespace)
         self[tag] = local.lower() if is_kml else ""
         return self[tag]
 
@@ -66,7 +72,7 @@ class Values:
     def _refuse(self, element: Element, text: str, expected: str) -> None:
         if text:
             template = f'<{{}}> should be {expected}, but is "{{}}"; ignored'
-            self.problems.add(element.sourceline, template, local_name(element), text)
+            self.problems.add(line_of(element), template, local_name(element), text)
 
     def number(self, element: Element, attribute: str | None = None) -> float | None:
         text = (element.get(attribute, "") if attribute else element.text or "").strip()
@@ -78,7 +84,7 @@ class Values:
             self._refuse(element, text, "a number")
             return None
         if "," in text:
-            self.problems.add(element.sourceline, 'read the comma in "{}" as a decimal point', text)
+            self.problems.add(line_of(element), 'read the comma in "{}" as a decimal point', text)
         return value
 
     def boolean(self, element: Element) -> bool | None:
@@ -102,12 +108,12 @@ class Values:
         match = _HEX.fullmatch(text)
         prefix, digits = match.groups() if match else (None, "")
         if len(digits) == 6 and not prefix:
-            self.problems.add(element.sourceline, 'the colour "{}" has no alpha; read as opaque bbggrr', text)
+            self.problems.add(line_of(element), 'the colour "{}" has no alpha; read as opaque bbggrr', text)
             digits = f"ff{digits}"
         elif not match or (prefix == "#" and len(digits) in (3, 6)):
             return self._web_colour(element, text)
         elif prefix or len(digits) < 8:
-            self.problems.add(element.sourceline, 'read the colour "{}" as {}', text, digits.zfill(8).lower())
+            self.problems.add(line_of(element), 'read the colour "{}" as {}', text, digits.zfill(8).lower())
         alpha, blue, green, red = bytes.fromhex(digits.zfill(8))
         return red, green, blue, alpha
 
@@ -117,7 +123,7 @@ class Values:
         except ValueError:
             self._refuse(element, text, "eight hexadecimal digits, aabbggrr")
             return None
-        self.problems.add(element.sourceline, 'read "{}" as a web colour; KML writes aabbggrr', text)
+        self.problems.add(line_of(element), 'read "{}" as a web colour; KML writes aabbggrr', text)
         return min(red, 255), min(green, 255), min(blue, 255), 255
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from globe.formats.kml import coordinates
 from globe.formats.kml.elements import Values, local_name, stronger_mode, xml_of
-from globe.formats.xml_reading import Element
+from globe.formats.xml_reading import LAST_EXACT_LINE, Element, line_of
 from globe.geo.views import AltitudeMode
 from globe.model.geometry import PartKind, assemble
 from globe.model.table import FeatureTable
@@ -39,7 +39,7 @@ class GeometryReader:
         elif name == "track":
             self._read_track(element, row, options)
         elif name == "model":
-            self._values.problems.add_once(element.sourceline, "<Model> is not supported; models are not drawn")
+            self._values.problems.add_once(line_of(element), "<Model> is not supported; models are not drawn")
             self._keep(element, row)
         else:
             self._read_collection(element, row, options)
@@ -64,9 +64,9 @@ class GeometryReader:
     def _add_part(self, kind: int, row: int, rings: int, options: _Options) -> None:
         self._records.append((kind, row, rings, options[0] or 0, options[1], options[2], options[3]))
 
-    def _add_ring(self, text: str, line: int | None) -> None:
+    def _add_ring(self, text: str, line: int) -> None:
         self._texts.append(text)
-        self._lines.append(line or 0)
+        self._lines.append(line)
         self._characters += len(text)
 
     def _keep(self, element: Element, row: int) -> None:
@@ -96,10 +96,11 @@ class GeometryReader:
             elif text:
                 text = f"{text} {child.text or ''}"
             else:
-                text, source = child.text or "", child
+                text, source = (" ".join(map(str, child.itertext())) if len(child) else child.text or ""), child
         if not text or text.isspace():
-            self._values.problems.add(source.sourceline, "<{}> has no coordinates; left out", local_name(element))
-        self._add_ring(text, source.sourceline)
+            self._values.problems.add(line_of(source), "<{}> has no coordinates; left out", local_name(element))
+        line = source.sourceline or 0  # `line_of`, without fetching the text again.
+        self._add_ring(text, line - text.count("\n") if line > LAST_EXACT_LINE else line)
         return options
 
     def _read_polygon(self, element: Element, row: int, options: _Options) -> None:
@@ -115,13 +116,13 @@ class GeometryReader:
                 rings = self._rings_in(child)
                 holes[-1] += rings
                 if len(rings) > 1:
-                    self._values.problems.add(child.sourceline, "several rings share one boundary; read each as a hole")
+                    self._values.problems.add(line_of(child), "several rings share one boundary; read each as a hole")
             else:
                 options = self._with_option(options, name, child, row)
         if not outers:
-            self._values.problems.add(element.sourceline, "<Polygon> has no outer boundary; left out")
+            self._values.problems.add(line_of(element), "<Polygon> has no outer boundary; left out")
         elif len(outers) > 1:
-            self._values.problems.add(element.sourceline, "<Polygon> has several outer rings; read each as a polygon")
+            self._values.problems.add(line_of(element), "<Polygon> has several outer rings; read each as a polygon")
         for outer, its_holes in zip(outers, holes, strict=False):
             for ring in (outer, *its_holes):
                 self._read_ring(ring, row, options)  # As in Google Earth, the Polygon's own options count.
@@ -137,11 +138,11 @@ class GeometryReader:
             if name == "coord":
                 positions.append(",".join((child.text or "").replace(",", " ").split()))
                 if not positions[-1]:
-                    self._values.problems.add(child.sourceline, "skipped a track sample that has no position")
+                    self._values.problems.add(line_of(child), "skipped a track sample that has no position")
             elif name in ("altitudemode", "seaflooraltitudemode", "extrude"):
                 options = self._with_option(options, name, child, row)
         self._keep(element, row)  # For its times, angles and data.
-        self._add_ring(" ".join(positions), element.sourceline)
+        self._add_ring(" ".join(positions), line_of(element))
         self._add_part(PartKind.LINE, row, 1, (options[0], options[1], True, options[3]))
 
     def _read_collection(self, element: Element, row: int, options: _Options) -> None:

@@ -8,9 +8,10 @@ from globe.formats.kml.elements import Values, local_name, text_of, xml_of
 from globe.formats.kml.geometry import GEOMETRY_NAMES, GeometryReader
 from globe.formats.kml.styles import SELECTOR_NAMES, StyleReader, id_of
 from globe.formats.kml.views import read_view
-from globe.formats.reading import FormatError, Progress
-from globe.formats.xml_reading import Element
-from globe.formats.xml_structure import Vocabulary
+from globe.formats.kml.vocabulary import VOCABULARY
+from globe.formats.reading import Progress
+from globe.formats.xml_reading import Element, MisbuiltError, line_of
+from globe.formats.xml_text import root_name
 from globe.model.problems import Problem, Problems
 from globe.model.style import Style, StyleMap, StyleUse
 from globe.model.table import ROOT_ROW, FeatureTable, Link, RowKind
@@ -29,20 +30,9 @@ _LEAVES = {
 _CONTAINER_KINDS = {name.lower(): int(kind) for name, kind in _CONTAINERS.items()}
 _LEAF_KINDS = {name.lower(): int(kind) for name, kind in _LEAVES.items()}
 _ROOT_NAMES = {"kml", *_CONTAINER_KINDS, *_LEAF_KINDS}
-_TAGS = sorted(
-    {
-        f"{{*}}{spelling}"
-        for name in ("Kml", "NetworkLinkControl", *_CONTAINERS, *_LEAVES)
-        for spelling in (name, name.lower(), name.upper(), name.replace("mark", "Mark"))
-    }
-)
-_VOCABULARY = Vocabulary(
-    text_elements=frozenset(
-        {"description", "text", "name", "snippet", "value", "simpledata", "displayname", "address"}
-    ),
-    records=frozenset({"placemark", "groundoverlay", "screenoverlay", "photooverlay", "networklink"}),
-    containers=frozenset(_CONTAINER_KINDS),
-)
+_STREAMED = ("kml", "NetworkLinkControl", *_CONTAINERS, *_LEAVES)
+_SPELLINGS = {spelling for name in _STREAMED for spelling in (name, name.lower(), name.upper())}
+_RECORDS = {name.lower() for name in VOCABULARY.records}
 _NOT_SUPPORTED = {
     "groundoverlay": "<GroundOverlay> is not supported; ground overlays are not drawn",
     "screenoverlay": "<ScreenOverlay> is not supported; screen overlays are not drawn",
@@ -54,12 +44,12 @@ _NOT_SUPPORTED = {
 
 
 def is_kml(utf8: bytes) -> bool:
-    return (xml_reading.root_name(utf8) or "").lower() in _ROOT_NAMES
+    return root_name(utf8).lower() in _ROOT_NAMES
 
 
 def read_kml(utf8: bytes, problems: Problems, progress: Progress) -> tuple[FeatureTable, list[Problem]]:
     table, found = xml_reading.read_leniently(
-        utf8, lambda text, found: _Reader(found).read(text, progress), _VOCABULARY, problems
+        utf8, lambda text, found, can_repair: _Reader(found, can_repair).read(text, progress), VOCABULARY, problems
     )
     return table, sorted([*problems, *found], key=lambda problem: problem.line or 0)
 
@@ -69,7 +59,8 @@ def _intern_url(table: FeatureTable, url: str) -> int:
 
 
 class _Reader:
-    def __init__(self, problems: Problems) -> None:
+    def __init__(self, problems: Problems, can_repair: bool) -> None:
+        self._can_repair = can_repair
         self._table, self._values, self._problems = FeatureTable(), Values(problems), problems
         self._names = self._values.names
         self._geometry = GeometryReader(self._table, self._values)
@@ -82,12 +73,11 @@ class _Reader:
         open_rows = [ROOT_ROW]
         leaf: Element | None = None  # What stands inside it, as in an Update, is not a feature of this file.
         finished: Element | None = None
-        for event, element in xml_reading.events(utf8, _TAGS, progress):
+        tags = [f"{{*}}{spelling}" for spelling in {*_SPELLINGS, root_name(utf8)}]
+        for event, element in xml_reading.events(utf8, tags, progress):
             if leaf is not None and element is not leaf:
                 continue
-            if not self._names:
-                self._names.root_namespace = str(element.tag).lstrip("{").rpartition("}")[0]
-            name = self._names[element.tag]
+            name = self._names[element.tag] or self._adopt(element)
             if event == "start":
                 if name in _CONTAINER_KINDS:
                     open_rows.append(self._open_container(name, element, open_rows))
@@ -105,16 +95,29 @@ class _Reader:
         self._styles.check_references()
         return self._table
 
+    def _adopt(self, element: Element) -> str:
+        """The name of an element in a strange namespace, which counts as KML's if it stands where a feature should."""
+        parent = element.getparent()
+        if parent is None or self._names[parent.tag] in ("kml", *_CONTAINER_KINDS):
+            self._names.adopt(str(element.tag))
+        return self._names[element.tag]
+
+    def _ask_for_repair(self, cause: str, element: Element) -> None:
+        if self._can_repair:
+            raise MisbuiltError(cause, line_of(element))
+
     def _open_container(self, name: str, element: Element, open_rows: list[int]) -> int:
         if len(open_rows) > DEEPEST_NESTING:
-            raise FormatError(f"folders are nested more than {DEEPEST_NESTING} deep", element.sourceline)
-        return self._table.add_row(_CONTAINER_KINDS[name], open_rows[-1], element.sourceline or 0)
+            message = f"folders are nested more than {DEEPEST_NESTING} deep; listed the deeper ones side by side"
+            self._problems.add_once(line_of(element), message)
+        parent = open_rows[min(len(open_rows), DEEPEST_NESTING) - 1]
+        return self._table.add_row(_CONTAINER_KINDS[name], parent, line_of(element))
 
     def _finish(self, name: str, element: Element, open_rows: list[int]) -> None:
         if name in _LEAF_KINDS:
-            row = self._table.add_row(_LEAF_KINDS[name], open_rows[-1], element.sourceline or 0)
+            row = self._table.add_row(_LEAF_KINDS[name], open_rows[-1], line_of(element))
             if name in _NOT_SUPPORTED:
-                self._problems.add_once(element.sourceline, _NOT_SUPPORTED[name])
+                self._problems.add_once(line_of(element), _NOT_SUPPORTED[name])
             self._read_fields(name, element, row)
             self._geometry.end_feature()
         else:
@@ -125,26 +128,36 @@ class _Reader:
         style_url = ""
         inline: Style | StyleMap | None = None
         has_geometry = False
+        data = []
         for child in element[:]:  # A slice is quicker than lxml's iterator.
             name = names[child.tag]
-            if name == "name":
-                table.name[row] = text_of(child)
-            elif name == "description":
-                table.description[row] = text_of(child)
+            if name in ("name", "description"):
+                text = text_of(child) if len(child) else (child.text or "").strip()  # Saves a call.
+                (table.name if name == "name" else table.description)[row] = text
+                if "<![CDATA[" in text:
+                    self._check_cdata(text, child)
             elif name == "styleurl":
                 style_url = self._styles.url(child)
             elif name in GEOMETRY_NAMES and kind == "placemark":
                 has_geometry = True
-                self._read_geometry(name, child, row)
+                try:
+                    self._geometry.read(name, child, row)
+                except RecursionError:
+                    self._problems.add(line_of(child), "<{}> is nested too deeply; left out", local_name(child))
             elif name == "extendeddata":
-                table.stored_data[row] = (table.stored_data[row] or "") + xml_of(child)
+                data.append(xml_of(child))
             elif name in SELECTOR_NAMES:
                 selector = self._styles.selector(name, child)
                 if kind in _LEAF_KINDS or not id_of(child):
                     both_plain = isinstance(inline, Style) and isinstance(selector, Style)
                     inline = inline.under(selector) if both_plain else selector  # type: ignore[union-attr, arg-type]
+            elif name in _RECORDS or name in _CONTAINER_KINDS:
+                if kind in _RECORDS or local_name(child) not in _SPELLINGS:  # Then streaming passed it by.
+                    self._ask_for_repair(f"<{local_name(child)}> is misplaced or misspelt", child)
             elif name not in _ROOT_NAMES and name != "networklinkcontrol":
                 self._read_rare_field(name, child, row, kind)
+        if data:
+            table.stored_data[row] = "".join(data)
         if inline is not None:
             table.style[row] = table.intern_style(StyleUse(style_url, inline))
         elif style_url:
@@ -152,13 +165,12 @@ class _Reader:
         if identity := element.get("id"):
             table.ids[row] = identity
         if kind == "placemark" and not has_geometry:
-            self._problems.add(element.sourceline, 'the placemark "{}" has no position', table.name[row] or "")
+            self._problems.add(line_of(element), 'the placemark "{}" has no position', table.name[row] or "")
 
-    def _read_geometry(self, name: str, element: Element, row: int) -> None:
-        try:
-            self._geometry.read(name, element, row)
-        except RecursionError:
-            self._problems.add(element.sourceline, "<{}> is nested too deeply; left out", local_name(element))
+    def _check_cdata(self, text: str, element: Element) -> None:
+        """A CDATA section that lacks its end swallows all up to the next one's, and still parses."""
+        if f"{local_name(element)}>" in text:
+            self._ask_for_repair("a CDATA section holds the start of another", element)
 
     def _read_rare_field(self, name: str, element: Element, row: int, kind: str) -> None:
         table = self._table
@@ -173,14 +185,14 @@ class _Reader:
         elif name in ("link", "url") and kind == "networklink":
             table.links[row] = self._link(element)
         elif name in _NOT_SUPPORTED:
-            self._problems.add_once(element.sourceline, _NOT_SUPPORTED[name])
+            self._problems.add_once(line_of(element), _NOT_SUPPORTED[name])
         elif name in GEOMETRY_NAMES and kind not in _LEAF_KINDS:
-            self._problems.add(element.sourceline, "<{}> stands outside a Placemark; left out", local_name(element))
+            self._problems.add(line_of(element), "<{}> stands outside a Placemark; left out", local_name(element))
 
     def _link(self, element: Element) -> Link:
         fields = {name: text_of(child) for name, child in self._values.children(element)}
         has_region = any(self._names[sibling.tag] == "region" for sibling in element.iterfind("../*"))
         follows_view = fields.get("viewrefreshmode", "never") not in ("", "never")
         if follows_view or fields.get("refreshmode") in ("onInterval", "onExpire"):
-            self._problems.add_once(element.sourceline, "refreshing is not supported; links are loaded once at most")
+            self._problems.add_once(line_of(element), "refreshing is not supported; links are loaded once at most")
         return Link(fields.get("href", ""), has_region or fields.get("viewrefreshmode") == "onRegion")

@@ -3,11 +3,12 @@
 from typing import Any
 
 from globe.formats.kml.elements import Values, text_of, xml_of
-from globe.formats.xml_reading import Element
+from globe.formats.xml_reading import Element, line_of
 from globe.model.style import HotSpot, IconImage, Style, StyleMap, StyleUse
 from globe.model.table import FeatureTable
 
 SELECTOR_NAMES = frozenset({"style", "stylemap", "cascadingstyle"})
+_DEEPEST_NESTING = 16
 _SUBSTYLES = {"iconstyle": "icon", "labelstyle": "label", "linestyle": "line", "polystyle": "fill"}
 _NUMBER_FIELDS = {
     ("icon", "scale"): "icon_scale",
@@ -30,18 +31,18 @@ class StyleReader:
     def url(self, element: Element) -> str:
         url = (element.text or "").strip()
         if url not in self._first_lines:
-            self._first_lines[url] = element.sourceline
+            self._first_lines[url] = line_of(element)
         return url
 
-    def selector(self, name: str, element: Element) -> Style | StyleMap:
+    def selector(self, name: str, element: Element, depth: int = 0) -> Style | StyleMap:
         """Reads one, and shares it if it has an id, wherever in the file it stands."""
         selector: Style | StyleMap
         if name == "style":
             selector = self._style(element)
         elif name == "stylemap":
-            selector = self._style_map(element)
+            selector = self._style_map(element, depth)
         else:
-            use = self._use(element)
+            use = self._use(element, depth)
             selector = StyleMap(use, use)
         if identity := id_of(element):
             self._table.shared_styles[identity.removeprefix("#")] = selector
@@ -57,24 +58,26 @@ class StyleReader:
             elif url.strip("#") and ("#" not in url or url.startswith("#")):
                 problems.add(line, 'the file has no style "{}"; used the default', url)
 
-    def _use(self, element: Element) -> StyleUse:
+    def _use(self, element: Element, depth: int) -> StyleUse:
         url, inline = "", None
         for name, child in self._values.children(element):
             if name == "styleurl":
                 url = self.url(child)
+            elif name in SELECTOR_NAMES and depth >= _DEEPEST_NESTING:
+                self._values.problems.add(line_of(child), "a style is nested too deeply; left out")
             elif name in SELECTOR_NAMES:
-                inline = self.selector(name, child)
+                inline = self.selector(name, child, depth + 1)
         return StyleUse(url, inline)
 
-    def _style_map(self, element: Element) -> StyleMap:
+    def _style_map(self, element: Element, depth: int) -> StyleMap:
         normal = highlight = StyleUse()
         for name, pair in self._values.children(element):
             if name == "pair":
                 key = next((text_of(child) for name, child in self._values.children(pair) if name == "key"), "")
                 if key.lower().startswith("highlight"):
-                    highlight = self._use(pair)
+                    highlight = self._use(pair, depth)
                 else:
-                    normal = self._use(pair)
+                    normal = self._use(pair, depth)
         return StyleMap(normal, highlight)
 
     def _style(self, element: Element) -> Style:

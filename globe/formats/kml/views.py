@@ -3,7 +3,7 @@
 from typing import Any
 
 from globe.formats.kml.elements import Values, local_name, stronger_mode
-from globe.formats.xml_reading import Element
+from globe.formats.xml_reading import Element, line_of
 from globe.geo.views import ALTITUDE_MODES, AltitudeMode, Camera, LookAt
 
 _SHARED_FIELDS = ("longitude", "latitude", "altitude", "heading", "tilt")
@@ -30,5 +30,5 @@ def read_view(name: str, element: Element, values: Values) -> LookAt | Camera | 
         view_class = LookAt if name == "lookat" else Camera
         return view_class(**fields, altitude_mode=_MODE_NAMES[mode or AltitudeMode.CLAMP_TO_GROUND])
     except ValueError as error:
-        values.problems.add(element.sourceline, "ignored a <{}>: {}", local_name(element), error)
+        values.problems.add(line_of(element), "ignored a <{}>: {}", local_name(element), error)
         return None
