@@ -28,7 +28,7 @@ def test_an_external_style_map_and_its_icon_resolve_against_their_own_file(bare)
     (bare.folder / "shared" / "dot.png").write_bytes(png((255, 255, 0)))
     inline = f"<Style><IconStyle>{kml.colour((0, 255, 255))}</IconStyle></Style>"
     point = f"<Point>{kml.coordinates([(30, 10)])}</Point>"
-    body = f'<Style id="plain"><IconStyle><scale>9</scale></IconStyle></Style>'
+    body = '<Style id="plain"><IconStyle><scale>9</scale></IconStyle></Style>'
     body += styled("shared/styles.kml#map", point, inline)
     assert bare.draw(VIEW, body).box(GREEN) == (208, 148, 272, 212)
 
