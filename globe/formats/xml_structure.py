@@ -5,11 +5,13 @@ from collections.abc import Iterable
 from functools import cache
 from typing import NamedTuple
 
+from globe.formats.reading import FormatError
 from globe.formats.xml_text import NAME, Lines, blank
 from globe.model.problems import Problems
 
 _DEEPEST_CONTAINER = 250
 _DEEPEST_ELEMENT = 300
+_MOST_FLATTENED = 10_000  # A program may forget every end tag of a few thousand folders; more is no real file.
 _NAME = rf"{NAME}(?::{NAME})?"
 _TOKEN = re.compile(
     r"<\?[^<>]*+>|<![^<>\[]*+>"
@@ -71,6 +73,7 @@ class _Rebuilder:
         }
         self._lines = Lines(text)
         self._output: list[str] = []
+        self._flattened = 0
         self._open: list[_Open] = []
         self._root_was_closed = self._root_is_ours = False
         self._position = 0
@@ -136,6 +139,9 @@ class _Rebuilder:
             self._open.append(_Open(self._vocabulary.root, self._vocabulary.root.lower(), line))
             self._root_is_ours = True
         depth = next((at for at, other in enumerate(self._open) if other.local in self._records), len(self._open))
+        self._flattened += depth > _DEEPEST_CONTAINER and local in self._containers
+        if self._flattened > _MOST_FLATTENED:
+            raise FormatError(f"<{name}> is nested more than {_MOST_FLATTENED:,} deep", line)
         self._close_down_to(min(depth, _DEEPEST_CONTAINER + (local in self._records)))
         proper = name[: -len(local)] + self._spellings[local]
         if proper != name:

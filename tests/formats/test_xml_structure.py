@@ -1,5 +1,6 @@
 import pytest
 
+from globe import GlobeError
 from tests.formats.samples import BOTH, TWO, kml, line, places, point, read, warned
 
 
@@ -58,3 +59,8 @@ def test_deep_nesting_costs_one_placemark(opening, closing, depth):
 def test_folders_nested_too_deeply_keep_their_placemarks(closing):
     document = read(kml(f"<Folder>{point()}" * 400 + closing * 400))
     assert places(document) == [BOTH[0]] * 400 and warned(document, "nested")
+
+
+def test_absurd_nesting_is_refused():
+    with pytest.raises(GlobeError, match="<Folder> is nested more than"):
+        read(kml("<Folder>" * 20_000 + "</Folder>" * 20_000))
