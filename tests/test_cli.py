@@ -64,6 +64,11 @@ def test_a_failure_is_one_line_and_an_exit_status(command, tmp_path, arguments, 
     assert not list(tmp_path.iterdir())
 
 
+def test_a_display_that_does_not_answer_points_to_render(command):
+    done = command(DISPLAY="nonsense")
+    assert done.returncode == 1 and "globe render" in done.stderr and len(done.stderr.splitlines()) == 1
+
+
 def test_no_opengl_says_what_to_install(command, tmp_path):
     done = command("render", "-o", "out.png", __EGL_VENDOR_LIBRARY_DIRS=str(tmp_path))
     assert done.returncode == 1 and "libegl1" in done.stderr and len(done.stderr.splitlines()) == 1

@@ -2,6 +2,7 @@
 
 import os
 import sys
+import time
 import warnings
 from typing import Any
 
@@ -9,7 +10,17 @@ import glfw
 
 from globe.errors import GlobeError
 
+_CONNECTION_TRIES, _RETRY_AFTER_S = 5, 0.1
 _INSTEAD = "to make a picture instead, use: globe render FILE -o picture.png"
+
+
+def _connect() -> bool:
+    """An X server resets when its last client leaves, and drops whoever is connecting just then."""
+    for _ in range(_CONNECTION_TRIES):
+        if glfw.init():
+            return True
+        time.sleep(_RETRY_AFTER_S)
+    return False
 
 
 class Surface:
@@ -20,7 +31,7 @@ class Surface:
         )
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", glfw.GLFWError)
-            if not has_display or not glfw.init():
+            if not has_display or not _connect():
                 raise GlobeError(f"there is no display to open a window on; {_INSTEAD}")
             for hint, value in (
                 (glfw.CONTEXT_VERSION_MAJOR, 3),

@@ -123,9 +123,10 @@ class Scene:
 
     def take_news(self) -> bool:
         """Whether anything has arrived, or waits its turn, since this was last asked."""
-        has_news = self._progressed.is_set() or self.has_backlog
+        if not self._progressed.is_set():
+            return self.has_backlog
         self._progressed.clear()
-        return has_news
+        return True
 
     def wait_until(self, is_done: Callable[[], bool], deadline_s: float) -> bool:
         """Asks again whenever work finishes. The deadline is on the `time.monotonic` clock."""
