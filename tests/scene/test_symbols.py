@@ -124,3 +124,19 @@ def test_labels_never_overlap_and_hold_their_places():
     for (_, x, y, w, h), (_, other_x, other_y, other_w, other_h) in itertools.combinations(first, 2):
         assert x + w <= other_x or other_x + other_w <= x or y + h <= other_y or other_y + other_h <= y
     assert set(first) <= set(place(random.permutation(3000)))
+
+
+def test_an_icon_is_cut_from_a_sheet_counting_from_its_bottom_left(bare):
+    sheet = Image.new("RGB", (64, 64), RED)
+    sheet.paste(GREEN, (32, 48, 64, 64))
+    sheet.save(bare.folder / "sheet.png")
+    cell = "<gx:x>32</gx:x><gx:y>0</gx:y><gx:w>32</gx:w><gx:h>16</gx:h>"
+    style = f"<IconStyle><Icon><href>sheet.png</href>{cell}</Icon></IconStyle>"
+    picture = bare.draw(VIEW, kml.placemark(style, f"<Point>{kml.coordinates([(30, 10)])}</Point>"))
+    assert picture.box(GREEN) == (208, 164, 272, 196) and not picture.shows(RED)
+
+
+def test_a_stock_address_draws_its_look_alike_with_no_warning(bare, caplog):
+    href = "http://maps.google.com/mapfiles/kml/paddle/wht-blank.png"
+    left, top, right, bottom = bare.draw(VIEW, kml.pin((30, 10), GREEN, icon="", href=href)).box(GREEN)
+    assert left < 240 < right and 148 <= top < bottom <= 180 and not caplog.messages
