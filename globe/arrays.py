@@ -42,6 +42,12 @@ def is_last_of_group(offsets: Ints) -> Bools:
     return last
 
 
+def grid_triangles(nodes: Ints) -> Ints:
+    """Two triangles for each cell of a 2D array of vertex indices, as one flat list."""
+    a, b, c, d = nodes[:-1, :-1], nodes[:-1, 1:], nodes[1:, :-1], nodes[1:, 1:]
+    return np.stack([a, b, c, c, b, d], axis=-1).ravel()
+
+
 def dot(a: Floats, b: Floats) -> Floats:
     """Dot products along the last axis."""
     products: Floats = np.einsum("...i,...i->...", a, b)

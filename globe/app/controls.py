@@ -12,8 +12,15 @@ from globe.scene.camera.navigator import Gesture, Navigator, Steering
 _DOUBLE_CLICK_S = 0.4
 _DOUBLE_CLICK_PX = 5
 _SHORTEST_TAP_S = 0.08
-_ARROWS = {glfw.KEY_LEFT: (-1, 0, 0), glfw.KEY_RIGHT: (1, 0, 0), glfw.KEY_UP: (0, 1, 0), glfw.KEY_DOWN: (0, -1, 0)}
-_PAGE_KEYS = {glfw.KEY_PAGE_UP: (0, 0, 1), glfw.KEY_PAGE_DOWN: (0, 0, -1)}
+# Rightward, onward and inward.
+_STEERING_KEYS = {
+    glfw.KEY_LEFT: (-1, 0, 0),
+    glfw.KEY_RIGHT: (1, 0, 0),
+    glfw.KEY_UP: (0, 1, 0),
+    glfw.KEY_DOWN: (0, -1, 0),
+    glfw.KEY_PAGE_UP: (0, 0, 1),
+    glfw.KEY_PAGE_DOWN: (0, 0, -1),
+}
 # Typed characters, since their keys differ from one keyboard layout to the next.
 _ZOOM_NOTCHES = {"+": 1, "=": 1, "-": -1, "_": -1}
 _STRAIGHTENING = {"n": (True, False), "u": (False, True), "r": (True, True)}
@@ -51,7 +58,7 @@ class Controls:
         """Once a frame. A mouse reports far more often than that, and only its last position matters."""
         now_s = time.monotonic()
         self._navigator.drag(self._pointer_px(), now_s)
-        axes = [{**_ARROWS, **_PAGE_KEYS}[key] for key in self._held_until_s]
+        axes = [_STEERING_KEYS[key] for key in self._held_until_s]
         self._navigator.steering = Steering(_gesture(self._modifiers), *map(sum, zip(*axes, strict=True)))
         # Dropped only now, so that a tap shorter than a frame still moves the view.
         self._held_until_s = {key: until_s for key, until_s in self._held_until_s.items() if until_s > now_s}
@@ -87,7 +94,7 @@ class Controls:
     def _on_key(self, _: Any, key: int, scancode: int, action: int, modifiers: int) -> None:
         now_s, own_modifier = time.monotonic(), _MODIFIER_KEYS.get(key, 0)
         self._modifiers = modifiers & ~own_modifier if action == glfw.RELEASE else modifiers | own_modifier
-        if key in _ARROWS or key in _PAGE_KEYS:
+        if key in _STEERING_KEYS:
             if action == glfw.PRESS:
                 self._held_until_s[key], self._pressed_at_s[key] = math.inf, now_s
             elif action == glfw.RELEASE and key in self._held_until_s:
@@ -100,11 +107,11 @@ class Controls:
             self._navigator.stop()
 
     def _on_character(self, _: Any, code: int) -> None:
-        character, viewport = chr(code).lower(), self._navigator.viewport
+        character = chr(code).lower()
         if character in _ZOOM_NOTCHES:
             now_s = time.monotonic()
             # A held key repeats many times a second; each repeat then counts for less.
             share, self._last_zoom_key_s = min(max((now_s - self._last_zoom_key_s) * 6, 0.15), 1), now_s
-            self._navigator.wheel((viewport.width_px / 2, viewport.height_px / 2), _ZOOM_NOTCHES[character] * share)
+            self._navigator.wheel(self._navigator.viewport.middle_px, _ZOOM_NOTCHES[character] * share)
         elif character in _STRAIGHTENING:
             self._navigator.straighten(*_STRAIGHTENING[character])

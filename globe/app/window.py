@@ -33,7 +33,7 @@ class Window:
         self._title = ""
         self._destinations: list[Source] = []
         self._unreported: list[Source] = []
-        self._failures: list[Source] = []
+        self._failure = ""  # The latest, for the title.
         glfw.set_window_refresh_callback(self._handle, self._on_refresh)
         glfw.set_drop_callback(self._handle, self._on_drop)  # type: ignore[arg-type]
 
@@ -112,8 +112,8 @@ class Window:
         for source in [source for source in self._unreported if not source.job]:
             self._unreported.remove(source)
             if source.error:
-                self._failures.append(source)
-                self._warn(str(source.error))
+                self._failure = str(source.error)
+                self._warn(self._failure)
         while self._destinations:
             source = self._destinations[0]
             has_place = source.prepared and (source.prepared.document.view or source.prepared.document.table.chunks)
@@ -130,8 +130,8 @@ class Window:
         names = [source.prepared.document.name for source in sources.roots if source.prepared]
         if loading := sources.loading():
             title = f"Opening {loading[0].address.file_name} ({loading[0].progress:.0%}) – Globe"
-        elif self._failures:
-            title = f"{self._failures[-1].error} – Globe"
+        elif self._failure:
+            title = f"{self._failure} – Globe"
         else:
             title = f"{', '.join(names)[:200]} – Globe" if names else "Globe"
         if title != self._title:
@@ -144,4 +144,4 @@ class Window:
     def _on_drop(self, _: Any, paths: list[str]) -> None:
         self._destinations = [self._scene.sources.open(Address.of(path), path) for path in paths]
         self._unreported += self._destinations
-        self._failures = []
+        self._failure = ""

@@ -11,7 +11,7 @@ from globe.errors import GlobeError
 from globe.geo.views import AltitudeMode
 from globe.model.address import Address
 from globe.model.document import Document
-from globe.model.geometry import PartKind, PartRecord, assemble
+from globe.model.geometry import LARGEST_DEG, PartKind, PartRecord, assemble
 from globe.model.style import Style, StyleUse
 from globe.model.table import ROOT_ROW, Datum, FeatureTable, RowKind
 
@@ -84,6 +84,6 @@ def _parts(source: Any) -> Iterator[tuple[PartKind, Any]]:
 def _positions(ring: Any) -> Floats:
     positions = np.array([(*position, 0.0)[:3] for position in ring], float).reshape(len(ring), 3)
     positions[:, 2] = np.nan_to_num(positions[:, 2], posinf=0, neginf=0)
-    if not (np.abs(positions[:, :2]) <= (720, 90.01)).all():
+    if not (np.abs(positions[:, :2]) <= LARGEST_DEG).all():
         raise ValueError("its coordinates are not degrees of longitude and latitude; reproject it to EPSG:4326")
     return positions

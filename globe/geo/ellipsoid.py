@@ -67,6 +67,12 @@ def up_near(points_ecef: Floats) -> Floats:
     return unit(points_ecef / RADII_M**2)
 
 
+def east_north_near(points_ecef: Floats) -> tuple[Floats, Floats]:
+    """The level axes that go with `up_near`."""
+    east = east_at(np.degrees(np.arctan2(points_ecef[..., 1], points_ecef[..., 0])))
+    return east, np.cross(up_near(points_ecef), east)
+
+
 def east_north_up(lon_deg: float, lat_deg: float) -> Floats:
     """The local axes in ECEF, as the columns of a rotation."""
     lon, lat = math.radians(lon_deg), math.radians(lat_deg)

@@ -57,6 +57,14 @@ class Viewport:
     height_px: int
     pixel_ratio: float = 1.0  # Device pixels to one pixel of a style: 2 on most HiDPI screens.
 
+    @property
+    def aspect(self) -> float:
+        return self.width_px / self.height_px
+
+    @property
+    def middle_px(self) -> tuple[float, float]:
+        return self.width_px / 2, self.height_px / 2
+
     @cached_property
     def focal_px(self) -> float:
         return self.width_px / 2 / math.tan(math.radians(self.pose.fov_deg) / 2)

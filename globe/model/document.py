@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict
+from functools import cached_property
 from pathlib import PurePosixPath
 from typing import Any
 
@@ -26,16 +27,21 @@ class Document:
     def __repr__(self) -> str:
         return f"<Document {self.name!r}, {len(self.features):,} features>"
 
+    @cached_property
+    def _leading_rows(self) -> list[int]:
+        """Finding them reads every row, and the window asks for the name in every frame."""
+        return self.table.leading_rows()
+
     @property
     def name(self) -> str:
         """The top feature's name, or else the file's."""
-        names = (self.table.name[row] for row in self.table.leading_rows())
+        names = (self.table.name[row] for row in self._leading_rows)
         return next(filter(None, names), PurePosixPath(self.address.file_name).stem)
 
     @property
     def view(self) -> LookAt | Camera | None:
         """The view that the file gives for itself."""
-        return next(filter(None, map(self.table.views.get, self.table.leading_rows())), None)
+        return next(filter(None, map(self.table.views.get, self._leading_rows)), None)
 
     def summary(self) -> dict[str, Any]:
         """What `globe info --json` prints."""

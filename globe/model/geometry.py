@@ -10,6 +10,9 @@ import numpy as np
 
 from globe.arrays import Bools, Floats, Ints, group_of_each, offsets_from_counts, ranges
 
+# Of longitude and latitude, either way. Reprojected files overshoot a pole by a rounding error.
+LARGEST_DEG = (720, 90.01)
+
 
 class PartKind(IntEnum):
     POINT = 0

@@ -4,6 +4,6 @@ import os
 
 import OpenGL
 
-# Asking for errors after every call doubles its cost. The tests turn this on.
+# Asking for errors after every call slows every frame. The tests turn this on.
 OpenGL.ERROR_CHECKING = bool(os.environ.get("GLOBE_CHECK_GL"))
 OpenGL.ERROR_LOGGING = False

@@ -5,7 +5,7 @@ import ctypes
 import numpy as np
 from OpenGL import GL
 
-from globe.arrays import Ints
+from globe.arrays import Ints, grid_triangles
 from globe.render.covers import CoverPainter
 from globe.render.objects import Buffer, Copies, VertexArray
 from globe.render.programs import Program, Programs
@@ -20,11 +20,8 @@ def _triangles(stride: int) -> Ints:
     nodes = (TILE_CELLS + 1) ** 2
     grid = np.arange(nodes).reshape(TILE_CELLS + 1, -1)[::stride, ::stride]
     rim, hem = RIM[:, ::stride], (nodes + np.arange(RIM.size).reshape(RIM.shape))[:, ::stride]
-    quads = [
-        (grid[:-1, :-1], grid[:-1, 1:], grid[1:, :-1], grid[1:, 1:]),
-        (hem[:, :-1], hem[:, 1:], rim[:, :-1], rim[:, 1:]),
-    ]
-    return np.concatenate([np.stack([a, b, c, c, b, d], axis=-1).ravel() for a, b, c, d in quads]).astype(np.uint16)
+    skirts = np.stack([hem, rim], axis=1)
+    return np.concatenate([grid_triangles(sheet) for sheet in (grid, *skirts)]).astype(np.uint16)
 
 
 class GroundPass:

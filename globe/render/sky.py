@@ -3,6 +3,7 @@
 import numpy as np
 from OpenGL import GL
 
+from globe.arrays import grid_triangles
 from globe.render.objects import Buffer, VertexArray
 from globe.render.programs import Programs
 
@@ -14,9 +15,7 @@ class SkyPass:
         self._programs = programs
         turns = np.append(np.linspace(0, 2 * np.pi, _TURNS, endpoint=False), 0)
         vertices = np.stack(np.meshgrid(turns, [-1, *np.linspace(0, 1, _RISES)]), axis=-1).astype(np.float32)
-        grid = np.arange(vertices.size // 2, dtype=np.uint16).reshape(vertices.shape[:2])
-        a, b, c, d = grid[:-1, :-1], grid[:-1, 1:], grid[1:, :-1], grid[1:, 1:]
-        indices = np.stack([a, b, c, c, b, d], axis=-1)
+        indices = grid_triangles(np.arange(vertices.size // 2, dtype=np.uint16).reshape(vertices.shape[:2]))
         self._count, self._ring = indices.size, VertexArray(vertices, [2], Buffer(indices))
 
     def draw(self) -> None:

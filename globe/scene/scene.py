@@ -92,8 +92,7 @@ class Scene:
             return None
         if documents[0].view:
             return documents[0].view
-        viewport = self.navigator.viewport
-        framed = framing.frame([each.table for each in documents], self.earth, viewport.width_px / viewport.height_px)
+        framed = framing.frame([each.table for each in documents], self.earth, self.navigator.viewport.aspect)
         return framed or next((view for each in documents for view in each.table.views.values()), None)
 
     def go_to_sources(self) -> None:
@@ -101,9 +100,9 @@ class Scene:
         self.sources.update()
         loaded = [source for source in self.sources.shown() if source.prepared]
         if loaded != self._framed:
-            self._framed, viewport = loaded, self.navigator.viewport
+            self._framed = loaded
             view = next(filter(None, map(self.view_of, self.sources.roots)), None)
-            self.set_view(view or framing.whole_earth(viewport.width_px / viewport.height_px))
+            self.set_view(view or framing.whole_earth(self.navigator.viewport.aspect))
 
     def state(self) -> object:
         """Equal for as long as nothing has changed that a picture would show."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from globe.arrays import Bools, Floats, Ints, group_of_each, offsets_from_counts, ranges
 from globe.formats.kml.odd_coordinates import parse_leniently
+from globe.model.geometry import LARGEST_DEG
 from globe.model.problems import Problems
 
 _COMMA, _SPACE = ord(","), ord(" ")
@@ -69,8 +70,7 @@ def _parse_plain_without(texts: Sequence[str], is_odd: Bools) -> tuple[Ints, Flo
 def _within_range(
     counts: Ints, coordinates: Floats, texts: Sequence[str], lines: Sequence[int], problems: Problems
 ) -> tuple[Ints, Floats]:
-    # Reprojected files overshoot a pole by a rounding error.
-    sound = (np.abs(coordinates) <= (720, 90.01, _HIGHEST_ALTITUDE_M)).all(axis=1)
+    sound = (np.abs(coordinates) <= (*LARGEST_DEG, _HIGHEST_ALTITUDE_M)).all(axis=1)
     if sound.all():
         return counts, coordinates
     text_of_position, unsound = group_of_each(counts), np.flatnonzero(~sound)

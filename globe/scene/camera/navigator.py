@@ -10,7 +10,6 @@ import numpy as np
 from globe.arrays import Floats
 from globe.geo.ellipsoid import EQUATORIAL_RADIUS_M, locate, to_ecef
 from globe.geo.pose import Pose, Viewport
-from globe.geo.views import LookAt
 from globe.scene.camera import moves, placement
 from globe.scene.camera.flight import Flight
 from globe.scene.camera.moves import Pixel
@@ -18,6 +17,7 @@ from globe.scene.earth import Earth
 
 HIGHEST_EYE_M = 64e6
 _NEAREST_M = 1.0
+_LEAST_REACH_M = 10.0  # Speeds follow the eye's height, and would otherwise crawl on the ground.
 _ZOOM_PER_NOTCH = math.log(0.7)
 _ZOOM_EASING_S = 0.09
 _DOUBLE_CLICK_ZOOM = 0.3
@@ -156,13 +156,13 @@ class Navigator:
 
     def straighten(self, north_up: bool, straight_down: bool) -> None:
         """About the ground in the middle of the view, or about the eye if it looks at the sky."""
-        now = placement.look_at_of(self.pose, self._earth)
         if self._earth.hit(self.pose.eye_ecef, self.pose.forward) is None:
             camera = placement.camera_of(self.pose, self._earth)
             angles_deg = (0 if north_up else camera.heading, 0 if straight_down else camera.tilt, 0)
             self.fly_to(Pose.aimed(self.pose.place, angles_deg, 0, camera.fov))
         else:
-            goal: LookAt = replace(now, heading=0 if north_up else now.heading, tilt=0 if straight_down else now.tilt)
+            now = placement.look_at_of(self.pose, self._earth)
+            goal = replace(now, heading=0 if north_up else now.heading, tilt=0 if straight_down else now.tilt)
             self.fly_to(placement.pose_of(goal, self._earth))
 
     def advance(self, now_s: float) -> None:
@@ -208,8 +208,8 @@ class Navigator:
         else:
             self._move(moves.look_around(self.pose, keys.right * turn_deg, keys.onward * turn_deg))
         if keys.inward:
-            middle = self.viewport.width_px / 2, self.viewport.height_px / 2
-            self._zoom_by(*self._zoom_target(middle), math.exp(-keys.inward * _KEY_ZOOM_PER_S * step_s))
+            factor = math.exp(-keys.inward * _KEY_ZOOM_PER_S * step_s)
+            self._zoom_by(*self._zoom_target(self.viewport.middle_px), factor)
 
     def _ground_at(self, pixel: Pixel) -> Floats | None:
         return self._earth.hit(self.pose.eye_ecef, self.viewport.ray(*pixel))
@@ -217,10 +217,7 @@ class Navigator:
     def _zoom_target(self, pixel: Pixel) -> tuple[Floats, Pixel]:
         if (ground_ecef := self._ground_at(pixel)) is not None:
             return ground_ecef, pixel
-        reach_m = max(placement.clearance_m(self.pose, self._earth), 10.0)
-        ground_ecef = self._earth.hit(self.pose.eye_ecef, self.pose.forward)
-        middle = self.viewport.width_px / 2, self.viewport.height_px / 2
-        return self.pose.eye_ecef + self.pose.forward * reach_m if ground_ecef is None else ground_ecef, middle
+        return placement.focus_of(self.pose, self._earth, _LEAST_REACH_M), self.viewport.middle_px
 
     def _zoom_by(self, anchor_ecef: Floats, pixel: Pixel, factor: float) -> None:
         distance_m = float(np.linalg.norm(self.pose.eye_ecef - anchor_ecef))
@@ -231,7 +228,9 @@ class Navigator:
         """How fast the ground should pass: by the eye's height, and somewhat faster when it looks ahead."""
         if at_ecef is None:
             tilt_deg = min(self.pose.angles_at(*self.pose.place[:2])[1], 70)
-            reach_m = max(placement.clearance_m(self.pose, self._earth), 10.0) / math.cos(math.radians(tilt_deg))
+            reach_m = max(placement.clearance_m(self.pose, self._earth), _LEAST_REACH_M) / math.cos(
+                math.radians(tilt_deg)
+            )
         else:
             reach_m = float(np.linalg.norm(at_ecef - self.pose.eye_ecef))
         return min(reach_m, 3 * EQUATORIAL_RADIUS_M) / self.viewport.focal_px

@@ -35,8 +35,9 @@ def pose_of(view: LookAt | Camera, earth: Earth) -> Pose:
 
     target_m = base_m + (view.altitude if mode >= AltitudeMode.RELATIVE_TO_GROUND else 0)
     may_dive = bed_m <= target_m < ground_m
-    if _clearance_m(aimed_at(target_m), earth, may_dive) >= _BURIED_M:
-        return aimed_at(target_m)
+    pose = aimed_at(target_m)
+    if _clearance_m(pose, earth, may_dive) >= _BURIED_M:
+        return pose
     target_m = max(target_m, bed_m)
     pose = aimed_at(target_m)
     if (clearance_m := _clearance_m(pose, earth, may_dive)) >= _BURIED_M:
@@ -62,10 +63,10 @@ def above_ground(pose: Pose, earth: Earth, may_dive: bool) -> Pose:
     return pose.moved_to(to_ecef(*pose.place[:2], pose.place[2] + lack_m)) if lack_m > 0 else pose
 
 
-def focus_of(pose: Pose, earth: Earth) -> Floats:
+def focus_of(pose: Pose, earth: Earth, nearest_m: float = _SHORTEST_RANGE_M) -> Floats:
     """The ground in the middle of the view, or for a view of the sky, a point as far ahead as the ground is below."""
     hit = earth.hit(pose.eye_ecef, pose.forward)
-    return pose.eye_ecef + pose.forward * max(clearance_m(pose, earth), _SHORTEST_RANGE_M) if hit is None else hit
+    return pose.eye_ecef + pose.forward * max(clearance_m(pose, earth), nearest_m) if hit is None else hit
 
 
 def camera_of(pose: Pose, earth: Earth) -> Camera:

@@ -78,9 +78,11 @@ class Shapes:
         for group, is_translucent in _by_opacity(
             polygons.where(in_space & filled), self.appearance.fill_is_translucent
         ):
-            pieces = [surfaces.faces(group, self._place(group))]
-            if len(standing := group.where(_is_extruded(group))):
-                pieces.append(surfaces.walls(standing, self._place(standing), self._earth, are_polygons=True))
+            ecef, stands = self._place(group), _is_extruded(group)
+            pieces = [surfaces.faces(group, ecef)]
+            if stands.any():
+                tops_ecef = ecef[stands[group.part_of_vertex]]
+                pieces.append(surfaces.walls(group.where(stands), tops_ecef, self._earth, are_polygons=True))
             self._add_mesh(pieces, is_translucent)
         self._add_chords(polygons.where(in_space & outlined))
         self._add_uprights(polygons.where(extruded & outlined), are_rings=True)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from globe.arrays import Bools, Floats, Ints, dot, group_of_each, is_last_of_group, length, place_in_group, unit
-from globe.geo.ellipsoid import east_at, to_ecef, to_geodetic, up_near
+from globe.geo.ellipsoid import east_north_near, to_ecef, to_geodetic, up_near
 from globe.geo.views import AltitudeMode
 from globe.model.geometry import Parts
 from globe.scene.earth import Earth, Levels
@@ -32,9 +32,9 @@ def foot_heights_m(height_m: Floats, levels: Levels, modes: Ints) -> Floats:
 
 def _shade(normals: Floats, ecef: Floats) -> Floats:
     """Level faces keep their exact colour. The light is fixed to the compass, so walls differ from one another."""
-    up, east = up_near(ecef), east_at(np.degrees(np.arctan2(ecef[:, 1], ecef[:, 0])))
-    light = _LIGHT_EAST * east + _LIGHT_NORTH * np.cross(up, east)
-    upright, level = 0.68 + 0.18 * dot(normals, light), dot(normals, up) ** 2
+    east, north = east_north_near(ecef)
+    light = _LIGHT_EAST * east + _LIGHT_NORTH * north
+    upright, level = 0.68 + 0.18 * dot(normals, light), dot(normals, up_near(ecef)) ** 2
     return upright + (1 - upright) * level
 
 

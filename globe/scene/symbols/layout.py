@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from globe.arrays import Floats, Floats32, Ints, Pixels
-from globe.geo.ellipsoid import east_at, up_near
+from globe.geo.ellipsoid import east_north_near
 from globe.geo.pose import Viewport
 from globe.model.table import FeatureTable
 from globe.scene.drawables import Sprites
@@ -72,7 +72,7 @@ class SymbolLayout:
         columns = self._markers.columns
         x_px, y_px, depth_m = viewport.project(columns.ecef)
         reach_px = max(self._markers.largest_scale * ICON_HEIGHT_PX * 2, _LABEL_REACH_PX) * viewport.pixel_ratio
-        across_px, down_px = viewport.width_px / 2, viewport.height_px / 2
+        across_px, down_px = viewport.middle_px
         near_screen = (np.abs(x_px - across_px) < across_px + reach_px) & (np.abs(y_px - down_px) < down_px + reach_px)
         marker = np.flatnonzero(near_screen & (depth_m > 0.01))
         marker = marker[sight.above_horizon(np.take(columns.ecef, marker, axis=0), viewport.pose.eye_ecef, lowest_m)]
@@ -165,8 +165,8 @@ class SymbolLayout:
         if len(turned):
             at = shown.take(turned)
             ecef, heading = columns.ecef[at.marker], np.radians(columns.heading_deg[at.marker])[:, None]
-            east = east_at(np.degrees(np.arctan2(ecef[:, 1], ecef[:, 0])))
-            bearing = east * np.sin(heading) + np.cross(up_near(ecef), east) * np.cos(heading)
+            east, north = east_north_near(ecef)
+            bearing = east * np.sin(heading) + north * np.cos(heading)
             ahead_x, ahead_y, _ = self._viewport.project(ecef + bearing * at.depth_m[:, None] * 1e-4)
             turn = np.exp(1j * np.arctan2(ahead_x - at.x_px, at.y_px - ahead_y))
             arms = (spans_px[turned] - self._looks.anchor_px[look[turned], None]) @ (1, 1j)
@@ -207,9 +207,8 @@ class SymbolLayout:
         icons, look = icons[has_room], columns.look[icons[has_room]]
         icon_quads = _quads(corners_px[has_room], looks.atlas_px[look], looks.raster_px[look], columns.icon_rgba[icons])
         boxes = np.array(labels[: len(places)], int).reshape(-1, 5)
-        tints = columns.label_rgba[boxes[:, 0]] | np.array(
-            [255, 255, 255, 0], np.uint8
-        )  # The colour is in the picture.
+        tints = columns.label_rgba[boxes[:, 0]]
+        tints[:, :3] = 255  # The colour is in the picture.
         label_corners_px = boxes[:, None, 1:3] + boxes[:, None, 3:5] * _CORNERS
         label_quads = _quads(label_corners_px, np.array(places, int).reshape(-1, 2), boxes[:, 3:5], tints)
         self.drawn = _Drawn(np.concatenate([icons, boxes[:, 0]]), np.concatenate([icon_quads, label_quads]))
